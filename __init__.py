@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from packbench.problems.contract import Problem, Verdict
     from packbench.problems.errors import InputError
     from packbench.problems.registry import register_problem
-    from packbench.runner.analysis.gate import compare
+    from packbench.runner.analysis.regression import compare
+    from packbench.runner.api.solve import SolveError, check, load, load_all, solve
+    from packbench.runner.api.sweep import Sweep, run
     from packbench.runner.report.report import report
     from packbench.runner.results.reading import results, traces
     from packbench.runner.results.solution import Solution
-    from packbench.runner.single import SolveError, check, load, load_all, solve
-    from packbench.runner.sweep import Sweep, run
     from packbench.solvers.contract import Budget, Context
 
 __version__ = "0.1.0"
@@ -46,12 +46,12 @@ _HOMES = {
     "problems.contract": ("Problem", "Verdict"),
     "problems.errors": ("InputError",),
     "problems.registry": ("register_problem",),
-    "runner.analysis.gate": ("compare",),
+    "runner.analysis.regression": ("compare",),
     "runner.report.report": ("report",),
     "runner.results.reading": ("results", "traces"),
     "runner.results.solution": ("Solution",),
-    "runner.single": ("SolveError", "check", "load", "load_all", "solve"),
-    "runner.sweep": ("Sweep", "run"),
+    "runner.api.solve": ("SolveError", "check", "load", "load_all", "solve"),
+    "runner.api.sweep": ("Sweep", "run"),
     "solvers.contract": ("Budget", "Context"),
 }
 

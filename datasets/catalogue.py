@@ -10,7 +10,7 @@ from packbench.datasets.contract import InstanceSet, PublicFile
 from packbench.datasets.download import local_copy
 from packbench.datasets.instance import Instance
 from packbench.datasets.reading import amended, read_documents
-from packbench.datasets.shelves import shelf_of
+from packbench.datasets.registry import shelf_of
 from packbench.datasets.source import Source
 from packbench.problems.errors import naming, unknown
 from packbench.problems.fields import FORMAT, Document

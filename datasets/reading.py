@@ -6,7 +6,7 @@ from typing import Any
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.instance import HEADER_KEYS, Instance, problem_of
-from packbench.datasets.shelves import shelf_of
+from packbench.datasets.registry import shelf_of
 from packbench.datasets.source import SOURCE_OPTIONS, Source, parse_json
 from packbench.problems.errors import InputError, naming, shown, unknown
 from packbench.problems.fields import FORMAT, Document, Fields, respelt

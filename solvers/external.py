@@ -18,7 +18,7 @@ from packbench.problems.errors import InputError, unknown
 from packbench.problems.fields import Document, Fields
 from packbench.problems.registry import find_problem
 from packbench.solvers.contract import Context, MalformedPlanError
-from packbench.solvers.guarded import guarded
+from packbench.solvers.process_guard import guarded
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _BUILT_IN = ("instance", "solution", "seconds", "evaluations", "seed", "workers", "python")

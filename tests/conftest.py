@@ -53,9 +53,11 @@ def cli(capsys):
 def pytest_collection_modifyitems(items):
     """Tests that share a Ray or compiled kernels go to one process, which makes them once."""
     for item in items:
-        problem = re.search("nesting|cutting|scheduling|patterns|pallets|sequencing", item.nodeid)
+        problem = re.search(
+            "nesting|cutting|scheduling|bin_packing|pallets|sequencing", item.nodeid
+        )
         if "ray" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("ray"))
         elif problem:
-            shared = problem[0] in ("cutting", "scheduling", "pallets")
-            item.add_marker(pytest.mark.xdist_group("patterns" if shared else problem[0]))
+            shared = problem[0] in ("cutting", "scheduling", "pallets", "bin_packing")
+            item.add_marker(pytest.mark.xdist_group("bin_packing" if shared else problem[0]))

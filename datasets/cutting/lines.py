@@ -2,8 +2,8 @@
 
 import re
 
-from packbench.datasets.numerals import parse_number
 from packbench.datasets.source import Source
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 

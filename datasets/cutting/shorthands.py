@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from packbench.datasets.contract import FileShorthand
 from packbench.datasets.cutting.piece_table import read_stock
-from packbench.datasets.numerals import parse_number
 from packbench.datasets.source import parse_json, second_source
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import Document, Fields
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from packbench.datasets.contract import Shorthand
-from packbench.datasets.numerals import parse_number
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, shown, unknown
 from packbench.problems.fields import Document, Fields
 from packbench.problems.nesting.instance import PART_KEYS

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from packbench.datasets.contract import FileShorthand, Shorthand
-from packbench.datasets.numerals import parse_number
 from packbench.datasets.pallets.box_table import read_pallets, vertical_dimensions
 from packbench.datasets.source import parse_json, second_source
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.fields import Document, Fields
 from packbench.problems.pallets.instance import DIMENSIONS

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from packbench.datasets.contract import Reader
-from packbench.datasets.numerals import parse_number
 from packbench.datasets.source import Source
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, naming
 from packbench.problems.fields import Document
 from packbench.problems.pallets.instance import DIMENSIONS

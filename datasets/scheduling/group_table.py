@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.source import Source
-from packbench.datasets.tables import (
+from packbench.datasets.tables.table import (
     ID,
     QUANTITY,
     TABLE_EXTENSIONS,

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from packbench.datasets.contract import Reader
-from packbench.datasets.numerals import parse_number
 from packbench.datasets.source import Source
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.fields import Document

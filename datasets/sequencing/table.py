@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from packbench.datasets.contract import Reader
-from packbench.datasets.grids import grids_of
 from packbench.datasets.source import Source
-from packbench.datasets.tables import (
+from packbench.datasets.tables.cells import grids_of
+from packbench.datasets.tables.table import (
     ID,
     QUANTITY,
     TABLE_EXTENSIONS,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from packbench.datasets.source import Source
-from packbench.datasets.tables import Column, Row, read_table
+from packbench.datasets.tables.table import Column, Row, read_table
 from packbench.problems.errors import InputError, naming
 from packbench.runner.analysis.scores import budget_labels, scored
 from packbench.runner.results.folder import ResultFolder

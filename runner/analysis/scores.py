@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from packbench.runner.console.terminal import budget_label
 from packbench.runner.results import schema
-from packbench.runner.terminal import budget_label
 
 # Gaps that agree to this many decimals are a tie: the rest is floating-point noise.
 _GAP_DECIMALS = 7
@@ -86,7 +86,7 @@ def as_front(points: Any) -> tuple[tuple[float, ...], ...]:
 
 
 def _unions(runs: pd.DataFrame) -> dict[str, Any]:
-    from packbench.runner.results.fronts import reference_front  # SciPy is slow to load.
+    from packbench.runner.analysis.pareto_metrics import reference_front  # SciPy is slow to load.
 
     having = runs[runs["front"].notna()]
     groups = having.groupby("instance_digest")["front"]
@@ -94,7 +94,7 @@ def _unions(runs: pd.DataFrame) -> dict[str, Any]:
 
 
 def _front_gaps(fronts: pd.Series, digests: pd.Series, unions: dict[str, Any]) -> pd.Series:
-    from packbench.runner.results.fronts import front_measures
+    from packbench.runner.analysis.pareto_metrics import front_measures
 
     having = fronts.notna()
     ratios = [

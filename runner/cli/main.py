@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if not words or words[0] not in COMMANDS:
             _overview().parse_args(words)
-        command = importlib.import_module(f"packbench.runner.cli.{words[0]}_command")
+        command = importlib.import_module(f"packbench.runner.cli.commands.{words[0]}")
         summary = COMMANDS[words[0]]
         parser = argparse.ArgumentParser(
             prog=f"packbench {words[0]}",

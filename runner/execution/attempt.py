@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from packbench.problems.contract import Front
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
-from packbench.runner.planning.setting import Setting, as_seen_by
+from packbench.runner.planning.solver_config import Setting, as_seen_by
 from packbench.runner.planning.spec import RunSpec
 from packbench.runner.results.solution import Solution, with_claims
 from packbench.solvers.contract import (

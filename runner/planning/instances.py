@@ -9,7 +9,7 @@ from packbench.datasets.catalogue import is_set
 from packbench.datasets.instance import Instance
 from packbench.datasets.reading import split_address
 from packbench.problems.errors import InputError
-from packbench.runner.single import load_all
+from packbench.runner.api.solve import load_all
 
 
 class InstanceLoader:

@@ -10,21 +10,21 @@ from typing import Any
 from packbench.datasets.instance import Instance
 from packbench.problems.errors import InputError, naming
 from packbench.problems.fields import Fields
-from packbench.runner.planning.composing import BUDGET_KEYS, composed, experiment_keys, resolved
+from packbench.runner.api.solve import DEFAULT_SECONDS, MOST_WORKERS, as_texts
 from packbench.runner.planning.conf_folders import options_of
-from packbench.runner.planning.entries import (
+from packbench.runner.planning.hydra_config import BUDGET_KEYS, composed, experiment_keys, resolved
+from packbench.runner.planning.instances import InstanceLoader
+from packbench.runner.planning.options import Options, listed, read_options
+from packbench.runner.planning.overrides import Overrides, parse_overrides
+from packbench.runner.planning.solver_config import Setting, SolverConfig
+from packbench.runner.planning.solver_grid import (
     Entry,
     read_entries,
     refuse_too_many,
     refuse_unknown_parameters,
 )
-from packbench.runner.planning.instances import InstanceLoader
-from packbench.runner.planning.options import Options, listed, read_options
-from packbench.runner.planning.overrides import Overrides, parse_overrides
-from packbench.runner.planning.setting import Setting, SolverConfig
 from packbench.runner.planning.spec import RunSpec, replication_seed
 from packbench.runner.planning.user_code import import_module
-from packbench.runner.single import DEFAULT_SECONDS, MOST_WORKERS, as_texts
 from packbench.solvers.contract import Budget
 
 _SWEEPABLE = ("seed", "workers", "replications", *BUDGET_KEYS)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from packbench.datasets.instance import Instance
-from packbench.runner.planning.setting import Setting
+from packbench.runner.planning.solver_config import Setting
 from packbench.solvers.contract import Budget
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.ticker import FuncFormatter
 
 from packbench.problems.svg import INK
-from packbench.runner.analysis.contest import Contest
+from packbench.runner.analysis.comparison import Contest
 from packbench.runner.analysis.scores import gap_changes
 from packbench.runner.analysis.statistics import critical_difference
-from packbench.runner.report.drawing import (
+from packbench.runner.report.chart_style import (
     COLOURS,
     Chart,
     add_legend,

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from packbench.problems.svg import INK
-from packbench.runner.analysis.contest import Contest
-from packbench.runner.report.drawing import (
+from packbench.runner.analysis.comparison import Contest
+from packbench.runner.report.chart_style import (
     COLOURS,
     Chart,
     add_legend,

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from packbench.problems.svg import escaped
-from packbench.runner.report.drawing import Chart
+from packbench.runner.report.chart_style import Chart
 
 _HERE = Path(__file__).parent
 

@@ -9,16 +9,16 @@ import pandas as pd
 
 from packbench import __version__
 from packbench.problems.svg import escaped
-from packbench.runner.analysis.answer import answer, counted
-from packbench.runner.analysis.contest import Contest, contests
+from packbench.runner.analysis.comparison import Contest, contests
+from packbench.runner.analysis.headline import answer, counted
 from packbench.runner.analysis.loading import Results, load_results
-from packbench.runner.report import sheets
+from packbench.runner.report import result_tables
+from packbench.runner.report.chart_style import Chart
 from packbench.runner.report.charts import comparison_charts
 from packbench.runner.report.detail_charts import front_charts, parameter_maps
-from packbench.runner.report.drawing import Chart
 from packbench.runner.report.page import gallery, page, tagged
-from packbench.runner.report.sheet import Sheet
-from packbench.runner.results.files import write_atomically
+from packbench.runner.report.table import Sheet
+from packbench.runner.results.atomic_write import write_atomically
 from packbench.runner.results.folder import ResultFolder
 
 # Of solutions' pictures, over the whole page: it must stay small enough to send and to open.
@@ -62,22 +62,22 @@ def write_report(results: Results, folder: Path) -> Report:
         link = f'<a href="#part-{number}">{escaped(title)}</a>: ' if len(groups) > 1 else ""
         body.append(f'<p class="answer">{link}{escaped(sentence)}</p>')
     body.append(tagged("p", _provenance(runs), "note"))
-    body.append(shown("", *sheets.published(runs)))
+    body.append(shown("", *result_tables.published(runs)))
     for number, (title, contest) in enumerate(zip(titles, groups, strict=True), 1):
         name = re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:40]
         prefix = f"{number}-{name}-" if len(groups) > 1 else ""
         charts = [*comparison_charts(contest, results.traces), *parameter_maps(contest)]
-        classic = shown(prefix, *sheets.classic_tests(contest))
+        classic = shown(prefix, *result_tables.classic_tests(contest))
         body += [
             f'<h2 id="part-{number}">{escaped(title)}</h2>',
             _left_out(contest),
-            shown(prefix, sheets.standings(contest), *sheets.paired_tests(contest)),
+            shown(prefix, result_tables.standings(contest), *result_tables.paired_tests(contest)),
             classic and f"<details><summary>ANOVA and Tukey's test</summary>{classic}</details>",
             gallery([*charts, *front_charts(contest)]),
-            shown(prefix, sheets.gaps(contest), sheets.measures(contest)),
+            shown(prefix, result_tables.gaps(contest), result_tables.measures(contest)),
             _best_solutions(contest, _PICTURE_BYTES // len(groups)),
         ]
-    failures = shown("", *sheets.failures(runs))
+    failures = shown("", *result_tables.failures(runs))
     body += ["<h2>Failures</h2>", failures or "<p>No run failed.</p>"]
 
     _write_tables(folder / "tables", tables)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from packbench.runner.analysis.gate import Comparison
 from packbench.runner.analysis.loading import load_results
-from packbench.runner.report.drawing import (
+from packbench.runner.analysis.regression import Comparison
+from packbench.runner.report.chart_style import (
     COLOURS,
     Chart,
     add_legend,
@@ -15,8 +15,8 @@ from packbench.runner.report.drawing import (
     short,
 )
 from packbench.runner.report.page import gallery, page, tagged
-from packbench.runner.report.sheet import Sheet
-from packbench.runner.results.files import write_atomically
+from packbench.runner.report.table import Sheet
+from packbench.runner.results.atomic_write import write_atomically
 
 _MOST_NIGHTS = 120
 _MOST_TICKS = 8

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from packbench.runner.results import schema
-from packbench.runner.results.parts import Dataset
+from packbench.runner.results.parquet_dataset import Dataset
 
 DEFAULT_ROOT = Path("results")
 

@@ -10,7 +10,7 @@ from packbench.datasets.source import Source
 from packbench.problems.contract import Verdict
 from packbench.problems.errors import InputError, naming, unknown
 from packbench.problems.fields import FORMAT, Document, Fields
-from packbench.runner.results.files import write_atomically
+from packbench.runner.results.atomic_write import write_atomically
 
 _HEADER_KEYS = (
     *("format", "problem", "instance", "solver", "seed"),

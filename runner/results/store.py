@@ -16,7 +16,7 @@ import yaml
 
 from packbench.datasets.instance import Instance
 from packbench.problems.errors import InputError
-from packbench.runner.results.files import PARTIAL_SUFFIX, write_atomically
+from packbench.runner.results.atomic_write import PARTIAL_SUFFIX, write_atomically
 from packbench.runner.results.folder import ResultFolder
 from packbench.runner.results.record import Record
 from packbench.runner.results.schema import Row

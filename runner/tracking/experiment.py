@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from packbench.runner.results.folder import ResultFolder
 from packbench.runner.results.schema import Row
-from packbench.runner.tracking import content
+from packbench.runner.tracking import mapping
 from packbench.runner.tracking.client import open_client
-from packbench.runner.tracking.ledger import Amendment, Entry, Ledger, Point
 from packbench.runner.tracking.location import artifact_root, database_of
-from packbench.runner.tracking.sqlite_ledger import SqliteLedger
+from packbench.runner.tracking.sqlite_writer import SqliteLedger
 from packbench.runner.tracking.views import experiment_tags
+from packbench.runner.tracking.writer import Amendment, Entry, Ledger, Point
 
 _SWEEP, _KEY, _STAMP = "packbench.sweep", "packbench.key", "packbench.stamp"
 _SCORED, _REPORT = "packbench.scored", "report"
@@ -52,20 +52,20 @@ class Experiment:
                 entries[key] = self._entry(row, traces.get(key, ()))
         self._add(entries)
 
-    def catch_up(self, scores: content.Scores, report: Path | None) -> Iterator[tuple[int, int]]:
+    def catch_up(self, scores: mapping.Scores, report: Path | None) -> Iterator[tuple[int, int]]:
         """Log what Parquet has and MLflow lacks, the scores and the summaries. Yields progress."""
         table, done = self._folder.runs.read(), 0
-        summaries: dict[str, content.Summary] = defaultdict(content.Summary)
+        summaries: dict[str, mapping.Summary] = defaultdict(mapping.Summary)
         for block in table.to_batches(_CATCH_UP_RUNS):
             rows = block.to_pylist()
             traces = self._missing_traces(rows)
             for first in range(0, len(rows), self.batch):
                 self.log(some := rows[first : first + self.batch], traces)
-                self._score({row["run_id"]: content.finite(scores[row["run_id"]]) for row in some})
+                self._score({row["run_id"]: mapping.finite(scores[row["run_id"]]) for row in some})
                 yield (done := done + len(some)), len(table)
             for row in rows:
                 self._parent(row)
-                summaries[content.setting_key(row)].count(row, scores[row["run_id"]])
+                summaries[mapping.setting_key(row)].count(row, scores[row["run_id"]])
         self._score({key: summary.metrics() for key, summary in summaries.items()})
         if report:
             self._attach(report)
@@ -82,34 +82,34 @@ class Experiment:
     def _entry(self, row: Row, trace: Sequence[Row]) -> Entry:
         end = round(1000 * row["finished"].timestamp())
         start = end - round(1000 * (row.get("seconds") or 0))
-        final = [Point(name, value, end) for name, value in content.run_metrics(row).items()]
-        curve = [Point(name, value, start + ms, ms) for name, value, ms in content.curve(trace)]
+        final = [Point(name, value, end) for name, value in mapping.run_metrics(row).items()]
+        curve = [Point(name, value, start + ms, ms) for name, value, ms in mapping.curve(trace)]
         files = (self._folder.solution(row["run_id"]), self._folder.picture(row["run_id"]))
-        tags = content.run_tags(row) | {"mlflow.parentRunId": self._parent(row)}
+        tags = mapping.run_tags(row) | {"mlflow.parentRunId": self._parent(row)}
         return Entry(
-            content.run_name(row),
+            mapping.run_name(row),
             tags | self._own_tags(row["run_id"], "run"),
             start,
             end,
             status="FINISHED" if row["status"] == "ok" else "FAILED",
-            params=content.run_params(row),
+            params=mapping.run_params(row),
             points=[*final, *curve],
             files=[path for path in files if path.exists()],
             seal={_STAMP: _stamp_of(row)},
         )
 
     def _parent(self, row: Row) -> str:
-        key = content.setting_key(row)
+        key = mapping.setting_key(row)
         if not self._is_current(key, key):
-            tags = content.setting_tags(row) | self._own_tags(key, "setting")
-            name, params = content.setting_name(row), content.setting_params(row)
+            tags = mapping.setting_tags(row) | self._own_tags(key, "setting")
+            name, params = mapping.setting_name(row), mapping.setting_params(row)
             self._add({key: Entry(name, tags, _now(), _now(), params=params, seal={_STAMP: key})})
         return self._known[key].run
 
     def _score(self, scores: Mapping[str, Mapping[str, float]]) -> None:
         amendments, now = [], _now()
         for key, values in scores.items():
-            if (stamp := content.stamp(values)) != (known := self._known[key]).scored:
+            if (stamp := mapping.stamp(values)) != (known := self._known[key]).scored:
                 points = [Point(name, value, now) for name, value in values.items()]
                 amendments.append(Amendment(known.run, points, {_SCORED: stamp}))
                 self._known[key] = known._replace(scored=stamp)
@@ -151,7 +151,7 @@ class Experiment:
 
 
 def _stamp_of(row: Row) -> str:
-    return content.stamp([row["attempt"], row["status"], content.run_metrics(row)])
+    return mapping.stamp([row["attempt"], row["status"], mapping.run_metrics(row)])
 
 
 def _now() -> int:

@@ -6,10 +6,10 @@ import sys
 from contextlib import suppress
 
 from packbench.problems.errors import InputError
-from packbench.runner.terminal import printable
+from packbench.runner.console.terminal import printable
 from packbench.runner.tracking.location import SWITCHES, artifact_root, database_of
 from packbench.runner.tracking.views import link
-from packbench.solvers.guarded import guarded
+from packbench.solvers.process_guard import guarded
 
 HOST = "127.0.0.1"
 _MOST_LINKS = 10

@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from packbench.runner.console.terminal import StatusLine, warn
 from packbench.runner.planning.options import Options
 from packbench.runner.results.folder import DEFAULT_ROOT, ResultFolder
 from packbench.runner.results.record import Record
-from packbench.runner.terminal import StatusLine, warn
-from packbench.runner.tracking.content import Scores
 from packbench.runner.tracking.location import tracking_uri, without_password
+from packbench.runner.tracking.mapping import Scores
 
 if TYPE_CHECKING:
     from packbench.runner.tracking.experiment import Experiment

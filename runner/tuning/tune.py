@@ -12,17 +12,17 @@ import yaml
 
 from packbench.problems.errors import InputError
 from packbench.runner.analysis import statistics
-from packbench.runner.analysis.answer import counted, p_text
-from packbench.runner.driver import Driver
+from packbench.runner.analysis.headline import counted, p_text
+from packbench.runner.api.driver import Driver
+from packbench.runner.api.sweep import conclude
+from packbench.runner.console.terminal import StatusLine, printable
 from packbench.runner.planning.plan import Plan
-from packbench.runner.planning.setting import Setting, SolverConfig
+from packbench.runner.planning.solver_config import Setting, SolverConfig
 from packbench.runner.planning.spec import RunSpec
-from packbench.runner.results.files import write_atomically
+from packbench.runner.results.atomic_write import write_atomically
 from packbench.runner.results.folder import DEFAULT_ROOT
-from packbench.runner.sweep import conclude
-from packbench.runner.terminal import StatusLine, printable
-from packbench.runner.tuning.race import Race
 from packbench.runner.tuning.space import read_search
+from packbench.runner.tuning.successive_halving import Race
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import packbench
 from packbench.datasets.reading import parse_value
-from packbench.runner.execution.threads import run_here
-from packbench.runner.single import single_spec, solution_of
+from packbench.runner.api.solve import single_spec, solution_of
+from packbench.runner.execution.in_process import run_here
 
 
 class Result(NamedTuple):

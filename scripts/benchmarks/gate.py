@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from packbench.runner.analysis.gate import judge
 from packbench.runner.analysis.loading import load_results
+from packbench.runner.analysis.regression import judge
 
 MOST_FALSE_ALARMS, LEAST_POWER = 0.05, 0.90
 

@@ -20,10 +20,10 @@ import packbench
 from packbench.datasets.catalogue import fetch_set
 from packbench.datasets.nesting.esicup_xml import published_no_fit_polygons
 from packbench.datasets.source import Source
-from packbench.solvers.nesting.criteria import Criterion
-from packbench.solvers.nesting.decoder import Decoder
-from packbench.solvers.nesting.no_fit import no_fit_edges
-from packbench.solvers.nesting.poses import Poses
+from packbench.solvers.nesting.geometry.orientations import Poses
+from packbench.solvers.nesting.order_search.criteria import Criterion
+from packbench.solvers.nesting.order_search.decoder import Decoder
+from packbench.solvers.nesting.order_search.nfp import no_fit_edges
 from packbench.solvers.nesting.reference import ReferenceDecoder, just_touch
 from packbench.solvers.nesting.tabu import TabuSearch
 

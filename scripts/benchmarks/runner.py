@@ -22,7 +22,7 @@ import packbench
 from packbench.runner.execution.cores import usable_cores
 from packbench.runner.results.folder import ResultFolder
 from packbench.runner.tracking.server import HOST
-from packbench.solvers.guarded import guarded
+from packbench.solvers.process_guard import guarded
 
 ROOT = Path(__file__).parents[2]
 TINY = ["run", "instances=scheduling/paper", "solver=scheduling/lpt"]

@@ -18,7 +18,7 @@ from scipy.stats import mannwhitneyu
 import packbench
 from packbench.problems.contract import Front
 from packbench.problems.user_cache import user_cache
-from packbench.runner.results.fronts import front_measures, reference_front
+from packbench.runner.analysis.pareto_metrics import front_measures, reference_front
 
 SOLVERS = ("coin-f", "coin-e", "coin")
 FULL_RUN = 100 * 2000

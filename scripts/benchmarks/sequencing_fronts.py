@@ -19,10 +19,10 @@ import packbench
 from packbench import Budget, Context, Instance
 from packbench.datasets.sequencing.generators import PAPER_SHAPES, Shape, mixed_models
 from packbench.problems.contract import Front
-from packbench.runner.results.fronts import front_measures, reference_front
+from packbench.runner.analysis.pareto_metrics import front_measures, reference_front
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.encoding import Encoding
-from packbench.solvers.sequencing.evaluation import evaluate
+from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.evaluator import evaluate
 
 OURS: dict[str, dict[str, Any]] = {
     "pareto-search": {"enumerate_up_to": 0},

@@ -13,8 +13,8 @@ from statistics import median
 
 import packbench
 from packbench.datasets.sequencing.generators import factory_day
-from packbench.runner.execution.threads import run_here
-from packbench.runner.single import single_spec, solution_of
+from packbench.runner.api.solve import single_spec, solution_of
+from packbench.runner.execution.in_process import run_here
 
 ANNEALER = {
     "022_3_4_EP_RAF_ENP": 31_001,

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from packbench.problems.cutting import CuttingPlan, Instance
+from packbench.solvers.bin_packing.ffd import in_cheapest_bins
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.order import Order
-from packbench.solvers.patterns.greedy import in_cheapest_bins
+from packbench.solvers.cutting.model import Order
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from ortools.sat.python import cp_model
 
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.problems.errors import InputError
+from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.order import Order
-from packbench.solvers.patterns.cpsat import MOST_VARIABLES, solve_model
-from packbench.solvers.patterns.packing import Packing, Pattern, Plan, contents_of
+from packbench.solvers.cpsat import MOST_VARIABLES, solve_model
+from packbench.solvers.cutting.model import Order
 
 # CP-SAT refuses sums that could pass 64 bits.
 _LARGEST_SUM = 2**60

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from packbench.solvers.contract import Context
-from packbench.solvers.nesting.orders import Orders, OrderSearch, swapped
+from packbench.solvers.nesting.order_search.base import Orders, OrderSearch, swapped
 from packbench.solvers.parameters import in_range
 
 

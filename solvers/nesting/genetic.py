@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from packbench.solvers.contract import Context
-from packbench.solvers.nesting.orders import Order, Orders, OrderSearch, swapped
+from packbench.solvers.nesting.order_search.base import Order, Orders, OrderSearch, swapped
 from packbench.solvers.parameters import in_range
 
 

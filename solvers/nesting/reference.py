@@ -9,8 +9,15 @@ import shapely
 from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import Ring, turned
-from packbench.solvers.nesting.criteria import AREA, CENTRE, HULL, LENGTH, TIE, Criterion
-from packbench.solvers.nesting.poses import Arrangement, Floats, Integers, Poses
+from packbench.solvers.nesting.geometry.orientations import Arrangement, Floats, Integers, Poses
+from packbench.solvers.nesting.order_search.criteria import (
+    AREA,
+    CENTRE,
+    HULL,
+    LENGTH,
+    TIE,
+    Criterion,
+)
 
 # As shares of the strip's width: how deep a point must be to count as inside, and the grid that
 # edges are snapped to where they meet.

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from packbench.solvers.contract import Context
-from packbench.solvers.nesting.orders import Orders, OrderSearch, Swap, swapped
+from packbench.solvers.nesting.order_search.base import Orders, OrderSearch, Swap, swapped
 from packbench.solvers.parameters import in_range
 
 

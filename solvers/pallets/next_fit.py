@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from packbench.solvers.pallets.order import Cargo, Integers, Order
+from packbench.solvers.pallets.model import Cargo, Integers, Order
 
 
 def next_fit(order: Order, counts: Integers, pallets: Integers | None = None) -> list[Cargo]:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing import bisection
+from packbench.solvers.bin_packing.column_generation.diving import rounded_down
+from packbench.solvers.bin_packing.column_generation.relaxation import Relaxation
+from packbench.solvers.bin_packing.model import Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
-from packbench.solvers.patterns import search
-from packbench.solvers.patterns.diving import rounded_down
-from packbench.solvers.patterns.packing import Plan
-from packbench.solvers.patterns.relaxation import Relaxation
 from packbench.solvers.scheduling.ip import programmed, refuse_large_model
 from packbench.solvers.scheduling.lpt import longest_first
-from packbench.solvers.scheduling.workload import Workload
+from packbench.solvers.scheduling.model import Workload
 
 
 class _ColumnGeneration(ABC):
@@ -27,7 +27,7 @@ class _ColumnGeneration(ABC):
         """The method of the first and the last step."""
 
     def warm_up(self) -> None:
-        search.warm_up()
+        bisection.warm_up()
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
         work = Workload(instance, run)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing.model import Plan
 from packbench.solvers.contract import Context
-from packbench.solvers.patterns.packing import Plan
 from packbench.solvers.scheduling.lpt import longest_first
+from packbench.solvers.scheduling.model import Workload
 from packbench.solvers.scheduling.multifit import Multifit, multifit
-from packbench.solvers.scheduling.workload import Workload
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from ortools.sat.python import cp_model
 
 from packbench.problems.errors import InputError
 from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing.model import Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
+from packbench.solvers.cpsat import MOST_VARIABLES, solve_model
 from packbench.solvers.parameters import in_range
-from packbench.solvers.patterns.cpsat import MOST_VARIABLES, solve_model
-from packbench.solvers.patterns.packing import Pattern, Plan, contents_of
 from packbench.solvers.scheduling.lpt import longest_first
-from packbench.solvers.scheduling.workload import Workload
+from packbench.solvers.scheduling.model import Workload
 
 
 @dataclass(frozen=True)

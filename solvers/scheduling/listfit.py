@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 
 from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing.model import Integers
 from packbench.solvers.contract import Context
-from packbench.solvers.patterns.packing import Integers
-from packbench.solvers.scheduling.first_fit import JobList, bisect_capacity
 from packbench.solvers.scheduling.lpt import longest_first
+from packbench.solvers.scheduling.model import Workload
 from packbench.solvers.scheduling.multifit import UNTIL_THEY_MEET, Multifit, capacities, fitted
-from packbench.solvers.scheduling.workload import Workload
+from packbench.solvers.scheduling.multifit.kernels import JobList, bisect_capacity
 
 FALLING, RISING = 1, -1
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing.model import Pattern, Plan
 from packbench.solvers.contract import Context
-from packbench.solvers.patterns.packing import Pattern, Plan
-from packbench.solvers.scheduling.workload import Workload
+from packbench.solvers.scheduling.model import Workload
 
 
 @dataclass(frozen=True)

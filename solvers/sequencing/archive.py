@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from packbench.problems.sequencing import Plan, Point
 from packbench.solvers.contract import Context
-from packbench.solvers.sequencing.encoding import Encoding
-from packbench.solvers.sequencing.tables import ABSENT, Cars, Integers, Values
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Integers, Values
+from packbench.solvers.sequencing.evaluation.encoding import Encoding
 
 MOST_POINTS = 10_000
 

@@ -11,8 +11,8 @@ from itertools import repeat
 from packbench.problems.errors import InputError
 from packbench.problems.sequencing import Instance
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.coincidence import Matrix
-from packbench.solvers.sequencing.population import Generations, PopulationSearch, pareto_ranks
+from packbench.solvers.sequencing.population.base import Generations, PopulationSearch, pareto_ranks
+from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
 
 MOST_CARS = 2000
 """The matrix has an entry for each pair of cars, and sampling one order reads half of it."""

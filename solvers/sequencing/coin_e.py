@@ -6,8 +6,8 @@ import numpy as np
 
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.coin import Coin
-from packbench.solvers.sequencing.coincidence import Matrix
-from packbench.solvers.sequencing.population import Generations, pareto_ranks
+from packbench.solvers.sequencing.population.base import Generations, pareto_ranks
+from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from packbench.problems.errors import InputError
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.coin import Coin
-from packbench.solvers.sequencing.population import Generations
-from packbench.solvers.sequencing.tables import Values
+from packbench.solvers.sequencing.evaluation.arrays import Values
+from packbench.solvers.sequencing.population.base import Generations
 
 LOW, MEDIUM, HIGH = range(3)
 RULES = ((MEDIUM, HIGH, HIGH), (MEDIUM, MEDIUM, MEDIUM), (LOW, LOW, MEDIUM))

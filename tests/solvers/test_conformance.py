@@ -15,9 +15,9 @@ from numba.core import event
 
 import packbench
 from packbench.runner.execution.attempt import Attempt, warm_up
-from packbench.runner.execution.threads import run_here
+from packbench.runner.execution.in_process import run_here
 from packbench.runner.planning.conf_folders import options_of
-from packbench.runner.planning.setting import SolverConfig
+from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.planning.spec import RunSpec
 from packbench.solvers.contract import Budget
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from packbench.datasets.nesting.drawings.strokes import Matrix
-from packbench.datasets.numerals import parse_number
+from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, naming, unknown
 from packbench.problems.nesting.units import UNITS, Unit, find_unit
 

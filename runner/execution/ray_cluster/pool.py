@@ -9,8 +9,8 @@ import ray
 
 from packbench.problems.errors import InputError
 from packbench.runner.execution.attempt import Status
-from packbench.runner.execution.ray_cluster.jobs import Job, Luggage
-from packbench.runner.execution.ray_cluster.nodes import Nodes
+from packbench.runner.execution.ray_cluster.cluster_info import Nodes
+from packbench.runner.execution.ray_cluster.messages import Job, Luggage
 from packbench.runner.execution.ray_cluster.slot import Slot
 from packbench.runner.planning.options import Cluster
 from packbench.runner.planning.spec import RunSpec

@@ -11,9 +11,9 @@ from ray.util.scheduling_strategies import (
     PlacementGroupSchedulingStrategy,
 )
 
-from packbench.runner.execution.ray_cluster.crew import Mate
-from packbench.runner.execution.ray_cluster.jobs import Job, Luggage
+from packbench.runner.execution.ray_cluster.messages import Job, Luggage
 from packbench.runner.execution.ray_cluster.worker import Worker, salvage
+from packbench.runner.execution.ray_cluster.worker_group import Mate
 
 # Ray must not retry anything by itself: each attempt has to be recorded.
 _WORKER = ray.remote(num_cpus=1, max_restarts=0, max_task_retries=0)(Worker)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from packbench.solvers.compiled import int64
-from packbench.solvers.nesting.overlap.board import POSE, Board, put, random_below
-from packbench.solvers.nesting.overlap.calls import inlined_kernel, lean_kernel
-from packbench.solvers.nesting.overlap.moves import descend, finer, look_elsewhere
-from packbench.solvers.nesting.overlap.tables import Tables
+from packbench.solvers.kernels.indirect_call import inlined_kernel, lean_kernel
+from packbench.solvers.kernels.jit import int64
+from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.separation.moves import descend, finer, look_elsewhere
+from packbench.solvers.nesting.overlap.separation.state import POSE, Board, put, random_below
 
 # Scans for a gap, and then starts from the end of the strip, for each part.
 _TRIES = 8

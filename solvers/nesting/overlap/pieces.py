@@ -8,7 +8,7 @@ neither a peak nor a valley.
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.nesting.overlap.calls import inlined_kernel, lean_kernel
+from packbench.solvers.kernels.indirect_call import inlined_kernel, lean_kernel
 from packbench.solvers.nesting.overlap.outlines import Mesh
 
 Points = NDArray[np.float64]

@@ -30,7 +30,8 @@ sys.exit(sorted({{"ray", "mlflow", "numba", "numpy", "hydra"}} & set(sys.modules
 def test_a_sweep_starts_without_the_reports_libraries():
     script = """
 import sys
-from packbench.runner import summary, sweep
+from packbench.runner.cli import summary
+from packbench.runner.api import sweep
 sys.exit(sorted({"matplotlib", "scipy"} & set(sys.modules)) or 0)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

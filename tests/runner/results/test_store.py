@@ -11,7 +11,7 @@ import pytest
 
 import packbench
 from packbench.runner.execution.attempt import TracePoint
-from packbench.runner.results import parts, schema
+from packbench.runner.results import parquet_dataset, schema
 from packbench.runner.results.record import Record
 from packbench.runner.results.store import Store
 
@@ -35,7 +35,7 @@ def fill(folder, count, noted):
 
 
 def test_a_writer_that_dies_at_any_step_loses_and_doubles_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(parts, "_FAN_IN", 2)
+    monkeypatch.setattr(parquet_dataset, "_FAN_IN", 2)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     for last_step in itertools.count():
         folder, steps, committed = tmp_path / str(last_step), itertools.count(), []
@@ -67,7 +67,7 @@ def test_a_writer_that_dies_at_any_step_loses_and_doubles_nothing(tmp_path, monk
 
 
 def test_many_commits_leave_few_files(tmp_path, monkeypatch):
-    monkeypatch.setattr(parts, "_FAN_IN", 4)
+    monkeypatch.setattr(parquet_dataset, "_FAN_IN", 4)
     with Store(tmp_path) as store:
         for number in range(70):
             store.commit([record(number)])

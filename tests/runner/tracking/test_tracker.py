@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 import packbench
-from packbench.runner.tracking import content
+from packbench.runner.tracking import mapping
 from packbench.runner.tracking.client import open_client
-from packbench.runner.tracking.sqlite_ledger import SqliteLedger
+from packbench.runner.tracking.sqlite_writer import SqliteLedger
 
 pytestmark = pytest.mark.usefixtures("floors")
 
@@ -72,11 +72,11 @@ def test_mlflow_mirrors_parquet_and_can_be_rebuilt_from_it(logged, monkeypatch):
 
 def test_a_long_curve_is_thinned_and_keeps_its_ends():
     trace = [{"seconds": n / 10, "objective": 5000.0 - n} for n in range(5000)]
-    curve = content.curve(trace)
+    curve = mapping.curve(trace)
     assert len(curve) == 201
     assert (curve[0], curve[-1]) == (("best_objective", 5000, 0), ("best_objective", 1, 499900))
 
 
 def test_metrics_that_mlflow_would_refuse_are_renamed_or_skipped():
     values = {"fill [%]": 1, "nan": float("nan"), "inf": float("inf"), "none": None}
-    assert content.finite(values) == {"fill ___": 1}
+    assert mapping.finite(values) == {"fill ___": 1}

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import packbench
-from packbench.runner.planning.setting import SolverConfig
+from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.tuning.space import read_search
 
 TUNE = ["tune", "experiment=toy", "solver=toy/descend", "tracking=none", "--json"]

@@ -4,9 +4,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.solvers.scheduling.first_fit import JobList, first_fit
 from packbench.solvers.scheduling.listfit import joined_lists
 from packbench.solvers.scheduling.lpt import longest_first
+from packbench.solvers.scheduling.multifit.kernels import JobList, first_fit
 
 RUNS = st.lists(st.tuples(st.integers(1, 40), st.integers(0, 30)), min_size=1, max_size=6)
 

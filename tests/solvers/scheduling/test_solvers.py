@@ -7,12 +7,11 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.problems.scheduling import check
+from packbench.solvers.bin_packing.bisection import Search
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.patterns.search import Search
-from packbench.solvers.scheduling import makespan
 from packbench.solvers.scheduling.ccg import IpCcg, LptCcg
 from packbench.solvers.scheduling.combine import Combine
-from packbench.solvers.scheduling.exact import ExactScheduling
+from packbench.solvers.scheduling.exact import ExactScheduling, makespan_objective
 from packbench.solvers.scheduling.ip import IntegerProgramme
 from packbench.solvers.scheduling.listfit import Listfit
 from packbench.solvers.scheduling.lpt import Lpt
@@ -72,7 +71,7 @@ def test_proves_the_optimum(solver, document):
 def test_the_pattern_methods_prove_it_alone(document):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Search, "_squeezes", lambda *_: False)
-        patch.setattr(makespan, "counting_bound", lambda work: work.simple_bound)
+        patch.setattr(makespan_objective, "counting_bound", lambda work: work.simple_bound)
         assert solved(ExactScheduling(), document) == (brute_force(document),) * 2
 
 

@@ -12,7 +12,7 @@ import packbench
 from packbench import Budget, Context, InputError
 from packbench.solvers.sequencing.coin_e import CoinE
 from packbench.solvers.sequencing.coin_f import CoinF, memberships, progress
-from packbench.solvers.sequencing.coincidence import Matrix
+from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
 
 
 def orders(*texts):

@@ -1,0 +1,1 @@
+"""Reads tables from CSV, TSV and xlsx files, as people save them."""

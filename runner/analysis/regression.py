@@ -1,0 +1,158 @@
+"""The regression gate: are the new results worse than the baseline?
+
+Runs are paired by instance and solver. Within each instance, the two sides' runs are shuffled
+between them many times, to see how often chance alone gives so large a loss. That needs no
+assumption about the noise, and unlike a test on the instances' means it can find a loss that is
+confined to a few instances.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from packbench.problems.errors import InputError
+from packbench.runner.analysis.headline import counted, p_text
+from packbench.runner.analysis.loading import load_results
+from packbench.runner.analysis.scores import budget_labels
+from packbench.runner.analysis.statistics import Sample, holm
+
+TOLERANCE = 0.25
+"""In points of gap: a smaller loss is no regression, however certain it is."""
+LEVEL = 0.04
+"""Over all solvers together. Under the promised 5%, to leave room for the shuffles' own noise."""
+
+_SHUFFLES = 5000
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Change:
+    solver: str
+    instances: int
+    loss: float
+    """The mean over instances of the new gap minus the baseline's."""
+    p: float
+    worse_on: dict[str, float]
+    newly_failing: list[str]
+    worse: bool
+
+    @property
+    def regressed(self) -> bool:
+        return self.worse or bool(self.newly_failing)
+
+    def findings(self) -> Iterator[str]:
+        if self.newly_failing:
+            yield f"{self.solver} now fails on {_named(self.newly_failing)}"
+        if self.worse:
+            where = _named([f"{name} (+{loss:.2f})" for name, loss in self.worse_on.items()])
+            yield (
+                f"{self.solver} is worse by {self.loss:.2f} points of gap "
+                f"(p = {p_text(self.p)}): on {where}"
+            )
+
+
+@dataclass(frozen=True)
+class Comparison:
+    changes: list[Change]
+    notes: list[str] = field(default_factory=list)
+    """How the two sides differ in anything but their results."""
+
+    @property
+    def regressed(self) -> bool:
+        return any(change.regressed for change in self.changes)
+
+
+def compare(baseline: str | Path, new: str | Path, *, tolerance: float | None = None) -> Comparison:
+    """Compare two result folders, or two tables of results."""
+    tolerance = TOLERANCE if tolerance is None else tolerance
+    if not tolerance >= 0:
+        raise InputError(f"the tolerance must be at least 0, not {tolerance}")
+    sides = [Path(baseline), Path(new)]
+    if sides[0].resolve() == sides[1].resolve():
+        raise InputError(f"{new}: the baseline and the new results are one and the same")
+    runs = load_results(sides).runs
+    runs = runs.assign(is_new=runs["folder"] == str(sides[1]), budget=budget_labels(runs))
+    runs["key"] = _pairing_keys(runs)
+    paired = runs.groupby(["key", "instance"])["is_new"].transform("nunique") == 2
+    if not paired.any():
+        raise InputError(f"{baseline} and {new} have no instance and solver in common")
+    return Comparison(judge(runs[paired], tolerance), list(_notes(runs, paired)))
+
+
+def judge(runs: pd.DataFrame, tolerance: float = TOLERANCE) -> list[Change]:
+    """`runs` has the columns key, instance, is_new and gap_to_best, which is NaN for a failure."""
+    solvers = {str(key): _cells(group) for key, group in runs.groupby("key")}
+    measured = {
+        key: {
+            name: (old[~np.isnan(old)], new[~np.isnan(new)])
+            for name, (old, new) in cells.items()
+            if not (np.isnan(old).all() or np.isnan(new).all())
+        }
+        for key, cells in solvers.items()
+    }
+    ps = holm([_chance_of_loss(list(cells.values())) for cells in measured.values()])
+    changes = []
+    for (key, cells), p in zip(solvers.items(), ps, strict=True):
+        losses = {
+            name: float(new.mean() - old.mean()) for name, (old, new) in measured[key].items()
+        }
+        loss = float(np.mean(list(losses.values()))) if losses else 0.0
+        ordered = sorted(losses.items(), key=lambda pair: -pair[1])
+        worse_on = {name: each for name, each in ordered if each > tolerance}
+        failing = [
+            n for n, (old, new) in cells.items() if np.isnan(new).mean() > np.isnan(old).mean()
+        ]
+        worse = bool(p <= LEVEL and loss > tolerance)
+        changes.append(Change(key, len(cells), loss, float(p), worse_on, failing, worse))
+    return changes
+
+
+def _cells(runs: pd.DataFrame) -> dict[str, tuple[Sample, Sample]]:
+    gaps, is_new = runs["gap_to_best"].to_numpy(float), runs["is_new"].to_numpy(bool)
+    return {
+        str(name): (gaps[rows][~is_new[rows]], gaps[rows][is_new[rows]])
+        for name, rows in runs.groupby("instance").indices.items()
+    }
+
+
+def _chance_of_loss(cells: list[tuple[Sample, Sample]]) -> float:
+    rng = np.random.default_rng(0)
+    observed, shuffled = 0.0, np.zeros(_SHUFFLES)
+    for old, new in cells:
+        if np.ptp(both := np.concatenate([old, new])):
+            observed += new.mean() - old.mean()
+            mixed = rng.permuted(np.tile(both, (_SHUFFLES, 1)), axis=1)
+            shuffled += mixed[:, len(old) :].mean(axis=1) - mixed[:, : len(old)].mean(axis=1)
+    return float((1 + np.sum(shuffled >= observed - 1e-9)) / (1 + _SHUFFLES))
+
+
+def _pairing_keys(runs: pd.DataFrame) -> pd.Series:
+    """The solver's name; with its parameters or budget only where one side has several."""
+    keys = runs["solver"]
+    for detail, fuller in (("setting", runs["setting"]), ("budget", None)):
+        kinds = runs.groupby([keys, runs["is_new"], runs["instance"]])[detail].transform("nunique")
+        several = (kinds > 1).groupby(keys).transform("any")
+        keys = keys.where(~several, keys + " · " + runs["budget"] if fuller is None else fuller)
+    return keys
+
+
+def _notes(runs: pd.DataFrame, paired: pd.Series) -> Iterator[str]:
+    for key, group in runs[paired].groupby("key"):
+        old, new = group[~group["is_new"]], group[group["is_new"]]
+        for column, noun in (("params", "parameters"), ("budget", "budgets")):
+            if (before := set(old[column])) != (after := set(new[column])):
+                sides = (" and ".join(sorted(values)) for values in (before, after))
+                yield f"{key}: the {noun} differ: {' in the baseline, '.join(sides)} now"
+        if set(old["seed"].dropna()) != set(new["seed"].dropna()):
+            yield f"{key}: the seeds differ"
+    for (key, is_new), group in runs[~paired].groupby(["key", "is_new"]):
+        names, side = list(group["instance"].unique()), "new results" if is_new else "baseline"
+        yield f"{key}: {counted(len(names), 'instance')} only in the {side}: {_named(names)}"
+
+
+def _named(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

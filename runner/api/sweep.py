@@ -1,0 +1,89 @@
+"""A whole sweep, start to end: the Python API behind `packbench run`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from packbench.runner.analysis.loading import Results, load_results
+from packbench.runner.api.driver import Driver
+from packbench.runner.console.terminal import StatusLine
+from packbench.runner.planning.plan import Plan, make_plan
+from packbench.runner.results.folder import DEFAULT_ROOT
+
+if TYPE_CHECKING:
+    from packbench.runner.report.report import Report
+
+
+@dataclass(frozen=True)
+class Sweep:
+    out: Path
+    runs: pd.DataFrame
+    """The rows of this sweep's runs, with their scores. The folder may hold more."""
+    executed: int
+    """How many of them had to run now."""
+    tracking_uri: str | None
+    """Where MLflow has them; None when tracking is off or has failed."""
+    report: Report | None
+
+    @property
+    def failed(self) -> int:
+        return int((self.runs["status"] != "ok").sum())
+
+
+def run(
+    *overrides: str | Sequence[str],
+    instances: str | Path | Sequence[str | Path] = (),
+    out: str | Path | None = None,
+    problem: str | None = None,
+    fields: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> Sweep:
+    """Run a sweep, given as on the command line: `run("experiment=quickstart", "seed=1")`.
+
+    Runs that the folder already holds are not repeated. A failed run is a row, not an exception.
+    """
+    words = [word for each in overrides for word in ([each] if isinstance(each, str) else each)]
+    files = [instances] if isinstance(instances, str | Path) else instances
+    plan = make_plan(words, instances=files, problem=problem, fields=fields)
+    return execute(plan, folder_of(plan, out), progress=progress)
+
+
+def folder_of(plan: Plan, out: str | Path | None) -> Path:
+    return DEFAULT_ROOT / plan.options.name if out is None else Path(out)
+
+
+def execute(plan: Plan, out: Path, *, progress: bool = True) -> Sweep:
+    with StatusLine(enabled=progress) as line, Driver(plan, out, line) as driver:
+        executed = driver.run(plan.specs)
+        table, report, tracking_uri = conclude(driver, line)
+    planned = table["run_id"].isin({spec.run_id for spec in plan.specs})
+    return Sweep(out, table[planned].reset_index(drop=True), executed, tracking_uri, report)
+
+
+def conclude(
+    driver: Driver, line: StatusLine, report_on: Collection[str] | None = None
+) -> tuple[pd.DataFrame, Report | None, str | None]:
+    """Score the folder, write its report, and bring MLflow level; returns all three.
+
+    `report_on` narrows the report to the instances of these digests.
+    """
+    driver.finish()
+    found, report = load_results([driver.store.path]), None
+    runs = found.runs
+    if driver.options.report:
+        # Its libraries take over a second to load, which the first run should not wait for.
+        from packbench.runner.report.report import write_report
+
+        chosen = runs if report_on is None else runs[runs["instance_digest"].isin(report_on)]
+        report = write_report(Results(chosen, found.traces), driver.store.report)
+    tracking_uri = None
+    if driver.tracker:
+        scores = runs.set_index("run_id")[["gap_to_best", "rank", "primal_integral"]]
+        page = report.page if report else None
+        tracking_uri = driver.tracker.finish(line, scores.to_dict("index"), page)
+    return runs.drop(columns=["folder", "label", "ok"]), report, tracking_uri

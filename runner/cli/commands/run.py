@@ -1,0 +1,67 @@
+"""`packbench run`."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from packbench.runner.cli import options
+from packbench.runner.console.terminal import printable
+
+_EXAMPLES = """\
+keys: experiment, solver, solver.<parameter>, instances, replications, seed, budget.seconds,
+  budget.evaluations, workers, cluster, cluster.cpus, cluster.address, tracking, and a few more
+  (docs/experiments.md). A comma or range() makes a sweep.
+
+examples:
+  packbench run experiment=quickstart
+  packbench run --instances 'orders/*.json' --out results/orders replications=5 budget.seconds=20
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EXAMPLES
+    options.add_sweep_options(parser)
+    parser.add_argument("--dry-run", action="store_true", help="print the plan and its cost only")
+    options.add_json_option(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    words, planner = options.sweep_words(arguments)
+    plan = planner(words)
+    from packbench.runner.api import sweep
+    from packbench.runner.cli import summary
+
+    out = sweep.folder_of(plan, arguments.out)
+    if arguments.dry_run:
+        overview = summary.plan_overview(plan, out)
+        print(json.dumps(overview) if arguments.json else summary.plan_text(overview))
+        return 0
+    try:
+        done = sweep.execute(plan, out)
+    except KeyboardInterrupt:
+        print(f"Finished runs are in {out}; the same command runs the rest.", file=sys.stderr)
+        raise
+    if arguments.json:
+        facts = {"out": str(out), "runs": len(done.runs), "executed": done.executed}
+        settings = json.loads(summary.results_table(done.runs).to_json(orient="records"))
+        page = done.report and str(done.report.page)
+        print(json.dumps(facts | {"failed": done.failed, "report": page, "settings": settings}))
+    else:
+        print(summary.results_text(done.runs), end="\n\n")
+        if done.report:
+            print(*map(printable, done.report.answers), "", sep="\n")
+        print(f"Results: {out}")
+        if done.tracking_uri:
+            print(f"MLflow:  {_how_to_open(done.tracking_uri)}")
+        if done.report:
+            print(f"Report:  {done.report.page}")
+    return 1 if done.failed else 0
+
+
+def _how_to_open(uri: str) -> str:
+    from packbench.runner.tracking.location import DEFAULT_DATABASE, database_uri, without_password
+
+    if uri == database_uri(Path(DEFAULT_DATABASE)):
+        return f"{DEFAULT_DATABASE}; open it with `packbench ui`"
+    return without_password(uri)

@@ -1,0 +1,42 @@
+"""What travels from the driver to a node. Nodes need no file of the driver's."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from packbench.runner.planning.solver_config import Setting
+from packbench.runner.planning.user_code import import_module, unpack_sources
+from packbench.solvers.contract import Budget
+
+
+@dataclass(frozen=True)
+class Luggage:
+    """What every process of a sweep gets once."""
+
+    sources: Mapping[str, bytes]
+    plugins: tuple[str, ...]
+    memory_mb: float | None
+    pictures: bool
+    scratch: Path | None
+    """Where to keep temporary files; None for the node's usual place."""
+
+    def unpack(self, folder: Path) -> None:
+        if home := os.environ.pop("PACKBENCH_USER_HOME", None):
+            os.environ["HOME"] = home
+        unpack_sources(self.sources, folder / "code")
+        for module in self.plugins:
+            import_module(module)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run spec whose instance waits in Ray's object store."""
+
+    run_id: str
+    document: Any
+    setting: Setting
+    budget: Budget
+    workers: int
+    seed: int

@@ -1,0 +1,99 @@
+"""The other cores of a run with `workers` > 1: long-lived actors that keep their tables."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import ray
+from ray import cloudpickle
+
+from packbench.runner.execution import memory
+from packbench.runner.execution.attempt import warm_up
+from packbench.runner.execution.ray_cluster.messages import Luggage
+from packbench.runner.planning.solver_config import Setting
+
+# A solver that passes a new function on every call must not fill the memory with old ones.
+_MOST_FUNCTIONS = 8
+
+
+class Mate:
+    """Runs as an actor, on the same node as its leader."""
+
+    def start(self, luggage: Luggage, parent: str) -> int:
+        luggage.unpack(Path(tempfile.mkdtemp(dir=parent)))
+        return os.getpid()
+
+    def begin(self, setting: Setting) -> None:
+        warm_up(setting)
+        self._functions: dict[int, Callable[[Any], Any]] = {}
+        memory.reset_peak()
+        self._cpu_start = time.process_time()
+
+    def apply(self, slot: int, function: bytes | None, items: bytes) -> bytes:
+        if function is not None:
+            self._functions[slot] = cloudpickle.loads(function)
+        return _dumped([self._functions[slot](item) for item in cloudpickle.loads(items)])
+
+    def end(self) -> tuple[float, int]:
+        self._functions = {}
+        return time.process_time() - self._cpu_start, memory.peak_bytes()
+
+
+class Crew:
+    """The leader's side. Item i goes to worker i mod n, and worker 0 is the leader itself."""
+
+    def __init__(self, mates: Sequence[Any], luggage: Luggage, folder: Path) -> None:
+        self._mates = mates
+        self.pids: list[int] = ray.get([mate.start.remote(luggage, str(folder)) for mate in mates])
+        self._forget()
+
+    def begin(self, setting: Setting) -> None:
+        if self._mates:
+            ray.get([mate.begin.remote(setting) for mate in self._mates])
+
+    def end(self) -> tuple[float, int]:
+        """The mates' processor seconds and peak memory, summed."""
+        self._forget()
+        usage = ray.get([mate.end.remote() for mate in self._mates]) if self._mates else []
+        return sum(seconds for seconds, _ in usage), sum(peak for _, peak in usage)
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        count = min(len(self._mates) + 1, len(items))
+        if count <= 1:
+            return [function(item) for item in items]
+        slot, packed = self._slot_of(function), None
+        pending = []
+        for index, mate in enumerate(self._mates[: count - 1], 1):
+            is_new = index not in self._holders[slot]
+            if is_new:
+                packed = packed or _dumped(function)
+                self._holders[slot].add(index)
+            share = _dumped(items[index::count])
+            pending.append(mate.apply.remote(slot, packed if is_new else None, share))
+        outcomes: list[Any] = [None] * len(items)
+        outcomes[::count] = [function(item) for item in items[::count]]
+        for index, share in enumerate(ray.get(pending), 1):
+            outcomes[index::count] = cloudpickle.loads(share)
+        return outcomes
+
+    def _forget(self) -> None:
+        self._functions: dict[int, Callable[[Any], Any]] = {}
+        self._holders: dict[int, set[int]] = {}
+        self._seen = 0
+
+    def _slot_of(self, function: Callable[[Any], Any]) -> int:
+        for slot, known in self._functions.items():
+            # A bound method is a new object each time that it is named.
+            if known is function or (hasattr(function, "__self__") and known == function):
+                return slot
+        slot, self._seen = self._seen % _MOST_FUNCTIONS, self._seen + 1
+        self._functions[slot], self._holders[slot] = function, set()
+        return slot
+
+
+def _dumped(value: Any) -> bytes:
+    """Pickled by us, because Ray would hand arrays over read-only, which Numba compiles anew."""
+    return bytes(cloudpickle.dumps(value))

@@ -1,0 +1,1 @@
+"""Column generation for bin packing: the master, pricing, bounds, diving and enumeration."""

@@ -1,0 +1,169 @@
+"""Exchanges of items between two bins, compiled, which wear away the bins' overflow.
+
+A move draws a hand of items from each bin and lists the sums of each hand's subsets in order.
+One pass over both lists finds the best exchange, however many digits the sizes have.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from packbench.solvers.bin_packing.model import Integers
+from packbench.solvers.kernels.jit import int64, kernel
+
+# Each further item in a hand doubles a move's cost and halves how often it is drawn.
+_SMALL_HAND, _LARGEST_HAND = 4, 14
+# What a move costs beside its lists, in entries of a list.
+_OVERHEAD = 24
+_OVER, _UNDER = 0, 1
+
+
+class Bins(NamedTuple):
+    items: Integers
+    """A row per bin, of which the first `held` entries count."""
+    held: Integers
+    excess: Integers
+    """Load less capacity."""
+
+
+@kernel
+def exchange(bins: Bins, sizes: Integers, work: int, state: Integers) -> None:
+    """Make moves that add no overflow, until none is left or the work is done."""
+    excess, count = bins.excess, len(bins.excess)
+    members, places = np.empty((2, count), np.int64), np.empty((2, count), np.int64)
+    totals = np.zeros(2, np.int64)
+    for index in range(count):
+        _enrol(members, places, totals, index, int64(0), excess[index])
+    sums, subsets = (
+        np.empty((2, 1 << _LARGEST_HAND), np.int64),
+        np.empty((2, 1 << _LARGEST_HAND), np.int64),
+    )
+    leaving = np.empty((2, _LARGEST_HAND), np.int64)
+    while work > 0 and totals[_OVER] and totals[_UNDER]:
+        # Overflow meets room directly, or either of them wanders through the other bins.
+        way = _draw(state, int64(3))
+        one = members[_OVER, _draw(state, totals[_OVER])] if way else _draw(state, count)
+        other = members[_UNDER, _draw(state, totals[_UNDER])] if way < 2 else _draw(state, count)
+        work -= _OVERHEAD
+        if one == other:
+            continue
+        hand = _SMALL_HAND
+        while hand < _LARGEST_HAND and _draw(state, int64(2)):
+            hand += 1
+        given = _list_subsets(bins, one, sizes, hand, state, sums[0], subsets[0])
+        taken = _list_subsets(bins, other, sizes, hand, state, sums[1], subsets[1])
+        work -= given + taken
+        first, second = excess[one], excess[other]
+        aim = first if _draw(state, int64(2)) else -second
+        give, take = best_exchange(sums[0, :given], sums[1, :taken], first, second, aim)
+        if give < 0 or not _swap(bins, one, other, subsets[0, give], subsets[1, take], leaving):
+            continue
+        excess[one] -= sums[0, give] - sums[1, take]
+        excess[other] += sums[0, give] - sums[1, take]
+        _enrol(members, places, totals, one, first, excess[one])
+        _enrol(members, places, totals, other, second, excess[other])
+
+
+@kernel
+def best_exchange(
+    given: Integers, taken: Integers, first: int, second: int, aim: int
+) -> tuple[int, int]:
+    """The places in two rising lists whose difference, moved from the first excess to the second,
+    leaves the least overflow, and then lies nearest to `aim`. (-1, -1) if all add overflow.
+
+    Each list starts with its empty subset, and the two of them are no exchange.
+    """
+    least, nearest = max(first, 0) + max(second, 0), int64(2**63 - 1)
+    best, give, take = (-1, -1), 0, 0
+    while give < len(given) and take < len(taken):
+        moved = given[give] - taken[take]
+        overflow = max(first - moved, 0) + max(second + moved, 0)
+        if (
+            overflow <= least
+            and (give or take)
+            and (overflow < least or abs(moved - aim) < nearest)
+        ):
+            least, nearest, best = overflow, abs(moved - aim), (give, take)
+        below = moved < aim
+        give += below
+        take += 1 - below
+    return best
+
+
+@kernel
+def _draw(state: Integers, below: int) -> int:
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return (((state[0] >> 32) & 0x7FFFFFFF) * below) >> 31
+
+
+@kernel
+def _list_subsets(
+    bins: Bins,
+    index: int,
+    sizes: Integers,
+    hand: int,
+    state: Integers,
+    sums: Integers,
+    subsets: Integers,
+) -> int:
+    """Shuffle a hand to the front of the bin, and list its subsets by rising sum."""
+    items, held = bins.items, bins.held[index]
+    sums[0], subsets[0], length = 0, 0, 1
+    for place in range(min(hand, held)):
+        drawn = place + _draw(state, held - place)
+        items[index, place], items[index, drawn] = items[index, drawn], items[index, place]
+        size = sizes[items[index, place]]
+        # The list is merged with its shifted self, from the back, so in place.
+        plain = shifted = length - 1
+        while shifted >= 0:
+            slot = plain + shifted + 1
+            if plain >= 0 and sums[plain] > sums[shifted] + size:
+                sums[slot], subsets[slot] = sums[plain], subsets[plain]
+                plain -= 1
+            else:
+                sums[slot], subsets[slot] = sums[shifted] + size, subsets[shifted] | 1 << place
+                shifted -= 1
+        length *= 2
+    return length
+
+
+@kernel
+def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: Integers) -> bool:
+    """Exchange two subsets of places, unless a row would be too short."""
+    items, held = bins.items, bins.held
+    gain = 0
+    for place in range(_LARGEST_HAND):
+        gain += (taken >> place & 1) - (given >> place & 1)
+    if max(held[one] + gain, held[other] - gain) > items.shape[1]:
+        return False
+    pair, chosen, gone = (one, other), (given, taken), 0
+    for side in range(2):
+        index, gone = pair[side], 0
+        for place in range(_LARGEST_HAND - 1, -1, -1):
+            if chosen[side] >> place & 1:
+                held[index] -= 1
+                leaving[side, gone] = items[index, place]
+                items[index, place] = items[index, held[index]]
+                gone += 1
+    for side in range(2):
+        index = pair[1 - side]
+        for place in range(gone if side else gone - gain):
+            items[index, held[index]] = leaving[side, place]
+            held[index] += 1
+    return True
+
+
+@kernel
+def _enrol(
+    members: Integers, places: Integers, totals: Integers, index: int, before: int, after: int
+) -> None:
+    """Keep the lists of overfull and underfull bins true when one bin's excess changes."""
+    if before:
+        side = _OVER if before > 0 else _UNDER
+        totals[side] -= 1
+        last = members[side, totals[side]]
+        members[side, places[side, index]], places[side, last] = last, places[side, index]
+    if after:
+        side = _OVER if after > 0 else _UNDER
+        members[side, totals[side]], places[side, index] = index, totals[side]
+        totals[side] += 1

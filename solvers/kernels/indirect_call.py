@@ -1,0 +1,50 @@
+"""How this solver's kernels are compiled, and how they call each other."""
+
+from functools import cache
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import intrinsic
+
+from packbench.solvers.kernels.jit import kernel
+
+# Without reference counts, passing a tuple of arrays costs nothing; such kernels cannot allocate.
+_LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+lean_kernel = kernel(**_LEAN)
+inner_kernel = kernel(**_LEAN, no_cpython_wrapper=True)
+"""For a kernel that only other kernels call."""
+inlined_kernel = kernel(**_LEAN, no_cpython_wrapper=True, forceinline=True)
+
+
+def address_of(function: Any, *arguments: Any) -> int:
+    """Where the kernel's code for arguments of these types is. It must return an integer."""
+    return _address(function, tuple(map(numba.typeof, arguments)))
+
+
+@cache
+def _address(function: Any, signature: tuple[Any, ...]) -> int:
+    function.compile(signature)
+    compiled = function.overloads[signature]
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+@intrinsic
+def call_address(_: Any, address: Any, arguments: Any) -> Any:
+    """Call the kernel at `address_of` with a tuple of arguments of the very same types.
+
+    Numba compiles a kernel that is called by name again with every caller, and every caller's
+    caller. For a large one at the bottom of the stack that takes longer than all the rest.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, kinds = context.call_conv, tuple(arguments)
+        function_type = convention.get_function_type(types.int64, kinds)
+        function = builder.inttoptr(values[0], function_type.as_pointer())
+        unpacked = [builder.extract_value(values[1], at) for at in range(len(kinds))]
+        status, result = convention.call_function(builder, function, types.int64, kinds, unpacked)
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return types.int64(address, arguments), generate

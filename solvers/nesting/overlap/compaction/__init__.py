@@ -1,0 +1,1 @@
+"""Linear programming that shortens a layout by moving all its parts off the grid."""

@@ -1,0 +1,149 @@
+"""A bounded cache of no-fit tables, each built when it is first needed.
+
+The table of a moving and a fixed pose says, for each row and each column of offsets between
+them, over which spans the two overlap. So it grows with the grid's side, not its area. A table
+of level k has every 2^k-th line only. Two poses have one table, in which the lower one moves.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbench.solvers.kernels.indirect_call import (
+    address_of,
+    call_address,
+    inlined_kernel,
+    inner_kernel,
+)
+from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.simd import SIDE
+from packbench.solvers.nesting.overlap.raster.nfp_spans import (
+    MOST_LAYERS,
+    MOST_LINES,
+    SHEET,
+    Outlines,
+    Sheet,
+    sum_views,
+)
+
+LEVELS = 10
+_EMPTY = 16000
+_LARGEST_TABLE = 4 * (MOST_LAYERS + 1) * (MOST_LINES + SIDE)
+_MOST_SLOTS = 1 << 21
+_PROBE_STEP = 1_000_003
+
+POSE_RECORD = np.dtype(
+    [
+        # The box of the grown outline, from the corner of the true part's box.
+        *((side, np.int32) for side in ("left", "bottom", "right", "top")),
+        ("width", np.int32),
+        ("highest", np.int32),  # The last row at which it stays on the strip.
+        ("first", np.int32),  # The poses of its part are `count` from this one on.
+        ("count", np.int32),
+        ("level", np.int32),  # That of the lattice on which it looks for a new place.
+        ("first_hole", np.int32),  # Its holes are `holes` rows of `Outlines.holes` from this on.
+        ("holes", np.int32),
+        ("heft", np.float32),  # Overlap costs its depth times the hefts of both parts.
+    ]
+)
+# Layer k of line n is the (low, high) pair of `spans` at start + k × step + 2n.
+_LINES = np.dtype([("start", np.int32), ("step", np.int32), ("layers", np.int32)])
+_SLOT = np.dtype([("key", np.int64), ("rows", _LINES), ("columns", _LINES)])
+_STOCK = np.dtype([("filled", np.int64), ("tables", np.int64), ("sheet", SHEET)])
+Slot = Any
+"""A record of type `_SLOT`."""
+Lines = Any
+"""A record of type `_LINES`."""
+
+
+class Tables(NamedTuple):
+    poses: NDArray[np.void]
+    outlines: Outlines
+    slots: NDArray[np.void]
+    spans: NDArray[np.int16]
+    stock: Any
+    builder: int
+    """The address of `_build` in this process."""
+
+
+def empty_tables(poses: NDArray[np.void], outlines: Outlines, megabytes: float) -> Tables:
+    """Pages that are never written take no memory."""
+    room = int(megabytes * 2**20)
+    wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MOST_SLOTS - 1, room // 512)
+    slots = np.zeros(1 << wanted.bit_length(), _SLOT)
+    spans = np.empty(np.clip((room - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
+    tables = Tables(poses, outlines, slots, spans, np.zeros(1, _STOCK)[0], builder=0)
+    return tables._replace(builder=address_of(_build, tables, 0, 0, 0))
+
+
+@inlined_kernel
+def _key(poses: int, one: int, other: int, level: int) -> int:
+    """Never 0, which marks an empty slot."""
+    higher = max(one, other)
+    return (level * poses * (poses + 1) + higher * (higher + 1) >> 1) + min(one, other) + 1
+
+
+@inlined_kernel
+def likely_slot(tables: Tables, one: int, other: int, level: int) -> Slot:
+    """A quick guess, good enough to prefetch by."""
+    return tables.slots[_key(len(tables.poses), one, other, level) & (len(tables.slots) - 1)]
+
+
+@inlined_kernel
+def _find(slots: NDArray[np.void], key: int) -> int:
+    """The slot that has this key, or the empty one that would get it."""
+    at = key & (len(slots) - 1)
+    while slots[at].key != key and slots[at].key != 0:
+        at = (at + _PROBE_STEP) & (len(slots) - 1)
+    return at
+
+
+@inlined_kernel
+def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
+    """The slot of the two poses' table, which stays valid until the next call."""
+    at = _find(tables.slots, _key(len(tables.poses), one, other, level))
+    if tables.slots[at].key == 0:
+        moving, fixed = int64(min(one, other)), int64(max(one, other))
+        at = call_address(tables.builder, (tables, moving, fixed, int64(level)))
+    return tables.slots[at]
+
+
+@inlined_kernel
+def _keep(sheet: Sheet, spans: NDArray[np.int16], filled: int, count: int, turned: bool) -> int:
+    """Copy the sheet's lines, with empty ones for tiles to hang over. Gives the layers."""
+    layers, step = 1, 2 * (count + SIDE)
+    for line in range(count):
+        layers = max(layers, sheet.counts[line])
+    for at in range(filled, filled + 2 * SIDE + layers * step, 2):
+        spans[at], spans[at + 1] = _EMPTY, -_EMPTY
+    for line in range(count):
+        for layer in range(sheet.counts[line]):
+            low, high = sheet.spans[line, layer, 0], sheet.spans[line, layer, 1]
+            at = filled + 2 * SIDE + layer * step + 2 * line
+            # A quarter turn took y to -x.
+            spans[at], spans[at + 1] = (-high, -low) if turned else (int64(low), int64(high))
+    return layers
+
+
+@inner_kernel
+def _build(tables: Tables, moving: int, fixed: int, level: int) -> int:
+    stock, slots = tables.stock, tables.slots
+    if stock.filled + _LARGEST_TABLE > len(tables.spans) or 2 * stock.tables >= len(slots):
+        for at in range(len(slots)):
+            slots[at].key = 0
+        stock.filled = stock.tables = 0
+    key = _key(len(tables.poses), moving, fixed, level)
+    at, own, its = _find(slots, key), tables.poses[moving], tables.poses[fixed]
+    for view in range(2):
+        first = (its.left - own.right if view else its.bottom - own.top) >> level
+        count = ((its.right - own.left if view else its.top - own.bottom) >> level) + 2 - first
+        one, other = 4 * fixed + view, 4 * moving + view + 2
+        sum_views(stock.sheet, tables.outlines, one, other, level, first, count)
+        lines = slots[at].columns if view else slots[at].rows
+        lines.layers = _keep(stock.sheet, tables.spans, stock.filled, count, view == 1)
+        lines.start, lines.step = stock.filled + 2 * (SIDE - first), 2 * (count + SIDE)
+        stock.filled += 2 * SIDE + lines.layers * lines.step
+    slots[at].key = key
+    stock.tables += 1
+    return at

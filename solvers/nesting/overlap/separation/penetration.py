@@ -1,0 +1,204 @@
+"""What a part would pay for its overlaps, at one point or at 64 points at once.
+
+The depth of an overlap is the shortest move along a row or a column that ends it. It is exact at
+level 0. Above that, the nearest line of the table stands in for the point's own.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbench.solvers.kernels.indirect_call import inlined_kernel
+from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.simd import (
+    LANES,
+    SIDE,
+    add,
+    as_float,
+    backwards,
+    first_lane,
+    greater,
+    lesser,
+    load,
+    multiply,
+    pairs_by_column,
+    pairs_by_row,
+    prefetch,
+    spread,
+    store,
+    subtract,
+)
+from packbench.solvers.nesting.overlap.raster.nfp_cache import (
+    Lines,
+    Slot,
+    Tables,
+    likely_slot,
+    slot_of,
+)
+from packbench.solvers.nesting.overlap.separation.state import (
+    POSE,
+    Board,
+    Pose,
+    X,
+    Y,
+    meeting,
+    swept_box,
+    weight,
+)
+
+Spans = NDArray[np.int16]
+
+OFF_THE_STRIP = 1e30
+STEEPNESS = 3
+"""The extra cost of depth up to the knee. It favours few deep overlaps over many slight ones."""
+_COLUMN = (np.arange(LANES) // SIDE).astype(np.int16)
+_ROW = (np.arange(LANES) % SIDE).astype(np.int16)
+
+
+@inlined_kernel
+def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
+    at, depth = lines.start + 2 * line, 0
+    for _ in range(lines.layers):
+        depth = max(depth, min(offset - spans[at], spans[at + 1] - offset))
+        at += lines.step
+    return depth
+
+
+@inlined_kernel
+def pair_cost(board: Board, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
+    """Before weights. The two boxes must overlap."""
+    fixed = int64(board.places[other, POSE])
+    way = -1 if pose > fixed else 1
+    dx, dy = way * (x - board.places[other, X]), way * (y - board.places[other, Y])
+    slot, spans = slot_of(tables, pose, fixed, int64(0)), tables.spans
+    depth = min(_depth_along(spans, slot.rows, dy, dx), _depth_along(spans, slot.columns, dx, dy))
+    depth += STEEPNESS * min(depth, board.knee)
+    return depth * tables.poses[pose].heft * tables.poses[fixed].heft
+
+
+@inlined_kernel
+def _seen_by_table(offset: int, level: int, mirrored: bool) -> int:
+    """Where a tile starts, in a table in which the other part may be the one that moves."""
+    return -offset - ((SIDE - 1) << level) if mirrored else offset
+
+
+@inlined_kernel
+def _line_at(lines: Lines, offset: int, level: int) -> int:
+    return lines.start + 2 * ((offset + ((1 << level) >> 1)) >> level)
+
+
+@inlined_kernel
+def _tile_depths(
+    board: Board, spans: Spans, slot: Slot, dx: int, dy: int, level: int, mirrored: bool
+) -> Any:
+    """For the tile whose first point is at this offset from the fixed part."""
+    dx, dy = _seen_by_table(dx, level, mirrored), _seen_by_table(dy, level, mirrored)
+    stride = spread(np.int16(1 << level))
+    sideways = upright = spread(np.int16(0))
+    xs = add(spread(np.int16(dx)), multiply(load(_COLUMN, 0), stride))
+    at = _line_at(slot.rows, dy, level)
+    for _ in range(slot.rows.layers):
+        low, high = pairs_by_row(spans, at)
+        sideways = greater(sideways, lesser(subtract(xs, low), subtract(high, xs)))
+        at += slot.rows.step
+    ys = add(spread(np.int16(dy)), multiply(load(_ROW, 0), stride))
+    at = _line_at(slot.columns, dx, level)
+    for _ in range(slot.columns.layers):
+        low, high = pairs_by_column(spans, at)
+        upright = greater(upright, lesser(subtract(ys, low), subtract(high, ys)))
+        at += slot.columns.step
+    depths = lesser(sideways, upright)
+    if mirrored:
+        depths = backwards(depths)
+    shallow = lesser(depths, spread(np.int16(board.knee)))
+    return as_float(add(depths, multiply(shallow, spread(np.int16(STEEPNESS)))))
+
+
+@inlined_kernel
+def _walls(board: Board, pose: Pose, x: int, y: int, level: int) -> Any:
+    """Nothing for the tile's points that keep the part on the strip, a vast cost for the rest."""
+    last_column = min(SIDE, (board.length - pose.width - x) >> level)
+    last_row = min(SIDE, (pose.highest - y) >> level)
+    beyond = greater(
+        subtract(load(_COLUMN, 0), spread(np.int16(last_column))),
+        subtract(load(_ROW, 0), spread(np.int16(last_row))),
+    )
+    outside = as_float(greater(beyond, spread(np.int16(0))))
+    return multiply(outside, spread(np.float32(OFF_THE_STRIP)))
+
+
+@inlined_kernel
+def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None:
+    at = _line_at(lines, offset, level)
+    last_layer = at + (lines.layers - 1) * lines.step
+    prefetch(spans, at)
+    prefetch(spans, at + 2 * SIDE - 1)
+    prefetch(spans, last_layer)
+    prefetch(spans, last_layer + 2 * SIDE - 1)
+
+
+@inlined_kernel
+def tile_costs(
+    board: Board, tables: Tables, part: int, pose: int, x: int, y: int, level: int
+) -> Any:
+    """The costs of the lifted part on the tile that starts at (x, y)."""
+    own, extent = tables.poses[pose], (SIDE - 1) << level
+    costs, box = _walls(board, own, x, y, level), swept_box(own, x, y, extent, extent)
+    for first in range(0, board.parts, LANES):
+        # Waiting for memory takes longer than the sums, so ask for all neighbours' lines at once.
+        others = ahead = meeting(board, first, box)
+        while ahead:
+            place = board.places[first + first_lane(ahead)]
+            ahead &= ahead - 1
+            fixed = int64(place[POSE])
+            slot = likely_slot(tables, pose, fixed, level)
+            dx = _seen_by_table(x - place[X], level, pose > fixed)
+            dy = _seen_by_table(y - place[Y], level, pose > fixed)
+            _prefetch_lines(tables.spans, slot.rows, dy, level)
+            _prefetch_lines(tables.spans, slot.columns, dx, level)
+        while others:
+            other = first + first_lane(others)
+            others &= others - 1
+            fixed = int64(board.places[other, POSE])
+            slot = slot_of(tables, pose, fixed, level)
+            dx, dy = x - board.places[other, X], y - board.places[other, Y]
+            depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
+            price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
+            costs = add(costs, multiply(depths, spread(np.float32(price))))
+    return costs
+
+
+@inlined_kernel
+def fill_field(
+    board: Board, tables: Tables, part: int, pose: int, x: int, y: int, across: int, up: int
+) -> None:
+    """Write to `field` the costs on a block of tiles at the pose's own level, column by column."""
+    own = tables.poses[pose]
+    level = int64(own.level)
+    shift, stride = level + 3, 1 << level
+    for column in range(across):
+        for row in range(up):
+            walls = _walls(board, own, x + (column << shift), y + (row << shift), level)
+            store(board.field, (column * up + row) * LANES, walls)
+    box = swept_box(own, x, y, (across << shift) - stride, (up << shift) - stride)
+    for first in range(0, board.parts, LANES):
+        others = meeting(board, first, box)
+        while others:
+            other = first + first_lane(others)
+            others &= others - 1
+            fixed = int64(board.places[other, POSE])
+            slot = slot_of(tables, pose, fixed, level)
+            price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
+            prices = spread(np.float32(price))
+            left = max(0, (board.lefts[other] - own.right - x + stride) >> shift)
+            bottom = max(0, (board.bottoms[other] - own.top - y + stride) >> shift)
+            right = min(across - 1, (board.rights[other] - own.left - x - 1) >> shift)
+            top = min(up - 1, (board.tops[other] - own.bottom - y - 1) >> shift)
+            for column in range(left, right + 1):
+                dx = x + (column << shift) - board.places[other, X]
+                for row in range(bottom, top + 1):
+                    dy = y + (row << shift) - board.places[other, Y]
+                    depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
+                    at = (column * up + row) * LANES
+                    store(board.field, at, add(load(board.field, at), multiply(depths, prices)))

@@ -1,0 +1,172 @@
+"""One search: shortens the strip, separates the parts, and tries again when that fails.
+
+Just under the best length, the best layout with a slight overlap outdoes every new idea. So ideas
+compete on a strip that is much too short, and the better ones are then tried at a useful length.
+"""
+
+import bisect
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbench.solvers.nesting.overlap.construction import insert
+from packbench.solvers.nesting.overlap.raster.grid import Grid
+from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.separation.guided_search import (
+    PAUSED,
+    SEPARATED,
+    begin,
+    separate,
+)
+from packbench.solvers.nesting.overlap.separation.state import POSE, Board, X, Y, empty_boards
+
+Places = NDArray[np.int32]
+
+_MOVES_PER_CALL, _WORK_PER_CALL = 2000, 5_000_000
+# The share of the length to cut. It halves after each failure, from the first to the usual.
+_FIRST_CUT, _USUAL_CUT = 0.03, 0.002
+# After this share of the budget, only the best layout is squeezed, by cuts that keep shrinking.
+_EXPLORING, _FINE_CUT, _FINEST_CUT = 0.88, 0.001, 0.0002
+# On a long strip a cut is a share of this many typical parts, since only its neighbours give way.
+_LONGEST_STRETCH = 10
+# The cut at which ideas compete. A deeper one tells them apart sooner, but less truly. In a job of
+# more than `_SMALL_JOB` typical parts it takes no more area, or every part would overlap.
+_DEEP_CUT, _SMALL_JOB = 0.02, 20
+# Their pool. A wider spread of the ranks to restart from explores more, and exploits less.
+_POOL_SIZE, _POOL_SPREAD = 400, 0.15
+# The best share of them is tried at a useful length, and with more perseverance.
+_PROMOTED, _DEEP_STRIKES, _STRIKES = 0.35, 1, 2
+# The pool is dropped once the best layout has closed this share of the distance to its length.
+_OUTGROWN = 0.6
+# The depth up to which an overlap's cost rises steeply, as a share of a typical part.
+_KNEE = 0.01
+
+
+class Search:
+    """Lengths and places are in cells. It can be pickled between two calls of `advance`."""
+
+    def __init__(
+        self, grid: Grid, first_poses: NDArray[np.int64], shortest: int, seed: int
+    ) -> None:
+        self.rng = np.random.default_rng(seed)
+        self._boards = empty_boards(first_poses, seed)
+        self.board["knee"] = max(1, round(_KNEE * grid.part_cells))
+        self.parts, self.poses, self.part_cells = len(first_poses), grid.poses, grid.part_cells
+        widths = np.minimum.reduceat(grid.poses["width"], np.unique(grid.poses["first"]))
+        self.shortest = max(shortest, int(widths.max()))
+        self.best: Places | None = None
+        self.length = np.iinfo(np.int64).max
+        self.failures = 0
+        self._inserted = 0
+        self._cut = _FIRST_CUT
+        typical_parts = float((grid.poses["heft"][first_poses].astype(float) ** 4).sum())
+        self._deep_cut = _DEEP_CUT * min(1, _SMALL_JOB / typical_parts)
+        self._pool: list[tuple[float, Places]] = []
+        self._pool_length = 0
+        self._competing = False
+
+    @property
+    def board(self) -> Board:
+        return self._boards[0]
+
+    @property
+    def moves(self) -> int:
+        return int(self.board["moves"])
+
+    @property
+    def finished(self) -> bool:
+        return self.length <= self.shortest
+
+    def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
+        board, last_move, deadline = self.board, self.moves + moves, time.perf_counter() + seconds
+        while self._inserted < self.parts and time.perf_counter() < deadline:
+            insert(board, tables, self._inserted)
+            self._inserted += 1
+            if self._inserted == self.parts:
+                self.adopt(board["places"][: self.parts].copy(), progress)
+        while self.moves < last_move and not self.finished and time.perf_counter() < deadline:
+            pause = min(last_move, self.moves + _MOVES_PER_CALL)
+            outcome = separate(board, tables, pause, tables.stock["sheet"]["work"] + _WORK_PER_CALL)
+            if outcome == SEPARATED:
+                self.adopt(board["best"][: self.parts].copy(), progress)
+            elif outcome != PAUSED:
+                self.failures += 1
+                self._retry(progress)
+
+    def adopt(self, places: Places, progress: float) -> None:
+        """Go on from these places, which have no overlap."""
+        self.best, self._inserted = places, len(places)
+        self.length = int((places[:, X] + self.poses["width"][places[:, POSE]]).max())
+        if self._pool_length >= self.length * (1 - (1 - _OUTGROWN) * self._deep_cut) - 1:
+            self._pool = []
+        self._shorten(progress)
+
+    def _less(self, share: float) -> int:
+        cut = max(1, round(share * min(self.length, _LONGEST_STRETCH * self.part_cells)))
+        return max(self.shortest, self.length - cut)
+
+    def _shorten(self, progress: float) -> None:
+        """Take a slice out of the best layout, at a random place."""
+        assert self.best is not None
+        share = self._cut
+        if progress > _EXPLORING and share <= _USUAL_CUT:
+            late = (progress - _EXPLORING) / (1 - _EXPLORING)
+            share = _FINE_CUT * (_FINEST_CUT / _FINE_CUT) ** late
+        length, places = self._less(share), self.best.copy()
+        middles = places[:, X] + self.poses["width"][places[:, POSE]] / 2
+        places[middles > self.rng.uniform(0, self.length), X] -= self.length - length
+        self._begin(places, length)
+
+    def _retry(self, progress: float) -> None:
+        board, pool = self.board, self._pool
+        overlap, places = float(board["least"]), board["best"][: self.parts].copy()
+        if self._cut > _USUAL_CUT or progress > _EXPLORING:
+            self._cut = max(_USUAL_CUT, self._cut / 2)
+            self._shorten(progress)
+            return
+        if self._competing:
+            rank = bisect.bisect(pool, overlap, key=lambda entry: entry[0])
+            pool.insert(rank, (overlap, places))
+            del pool[_POOL_SIZE:]
+            if rank <= _PROMOTED * len(pool):
+                length = self._less(_FINE_CUT)
+                self._begin(self._stretched(places, length), length)
+                return
+        if pool:
+            rank = int(min(abs(self.rng.normal(0, _POOL_SPREAD)), 0.999) * len(pool))
+            places = self._with_swap(pool[rank][1])
+        else:
+            deep = max(self.shortest, round(self.length * (1 - self._deep_cut)))
+            self._pool_length = min(deep, self._less(_USUAL_CUT))
+            places = self._stretched(places, self._pool_length)
+        self._begin(places, self._pool_length, competing=True)
+
+    def _stretched(self, places: Places, length: int) -> Places:
+        """From the last attempt's length to this one."""
+        places, before = places.copy(), int(self.board["length"])
+        room = np.maximum(before - self.poses["width"][places[:, POSE]], 1)
+        places[:, X] += (length - before) * places[:, X].astype(np.int64) // room
+        return places
+
+    def _with_swap(self, places: Places) -> Places:
+        """Two unlike parts, drawn by their areas, exchange their middles."""
+        places, records = places.copy(), self.poses[places[:, POSE]]
+        chances = records["heft"].astype(float) ** 4
+        one = self.rng.choice(len(places), p=chances / chances.sum())
+        chances[records["first"] == records["first"][one]] *= 1e-9
+        other = self.rng.choice(len(places), p=chances / chances.sum())
+        pair = [one, other]
+        halves = np.column_stack((records["width"], records["top"] + records["bottom"]))[pair] // 2
+        places[pair, 1:] = (places[pair, 1:] + halves)[::-1] - halves
+        return places
+
+    def _begin(self, places: Places, length: int, *, competing: bool = False) -> None:
+        records, self._competing = self.poses, competing
+        for part in np.flatnonzero(records["width"][places[:, POSE]] > length):
+            first, count = records[places[part, POSE]][["first", "count"]]
+            places[part, POSE] = first + records["width"][first : first + count].argmin()
+        own = records[places[:, POSE]]
+        places[:, X] = np.clip(places[:, X], 0, length - own["width"])
+        places[:, Y] = np.clip(places[:, Y], 0, own["highest"])
+        begin(self.board, places, length, _DEEP_STRIKES if competing else _STRIKES)

@@ -1,0 +1,114 @@
+"""`pallets/exact`: proven optima in volume mode."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import ClassVar
+
+import numpy as np
+
+from packbench.problems.pallets import Instance, Plan
+from packbench.solvers.bin_packing import bisection
+from packbench.solvers.contract import Budget, Context
+from packbench.solvers.pallets.exact import overload_kernels
+from packbench.solvers.pallets.exact.as_bin_packing import only_limit, solve_as_bars
+from packbench.solvers.pallets.exact.knapsack import Knapsack
+from packbench.solvers.pallets.exact.overload_repair import Balancing, balance
+from packbench.solvers.pallets.mip.assignment_model import Assignment
+from packbench.solvers.pallets.model import Order, require_mode, smallest_instance
+from packbench.solvers.pallets.multi_pallet.column_generation import Diving, diving_weight
+from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_needs, cheapest_mixes
+from packbench.solvers.pallets.multi_pallet.state import Planner
+from packbench.solvers.pallets.multi_pallet.time_sharing import Search, take_turns
+from packbench.solvers.pallets.multi_pallet.value_correction import ValueCorrection
+
+# One turn of the proof gets this much of each of its parts, per unit of effort.
+_LISTING_STEPS, _CP_SAT_EVALUATIONS = 250, 5
+_STEPS_PER_EVALUATION = 20
+# The listing stops here, since its queue grows with every step.
+_MOST_LISTING_STEPS = 1_000_000
+# CP-SAT does not decide larger assignments in useful time.
+_MOST_VARIABLES = 5000
+# Past this many pallets the cheapest mix is too tight, and a single try at it too slow.
+_MOST_PALLETS = 1000
+# The effort of the one try that comes before an order goes to the solver of bars.
+_FIRST_TRY = 4
+
+
+@dataclass(frozen=True)
+class Exact:
+    """Decides pallet mixes in order of cost; the first that fits is optimal (volume mode)."""
+
+    problem: ClassVar[str] = "pallets"
+
+    def validate(self, instance: Instance) -> None:
+        require_mode(instance, "volume")
+
+    def warm_up(self) -> None:
+        order = Order(smallest_instance("volume"))
+        planner = Planner(order, Knapsack(order), Context(Budget(evaluations=5)))
+        ValueCorrection(planner).improve(1)
+        overload_kernels.warm_up()
+        bisection.warm_up()
+
+    def solve(self, instance: Instance, run: Context) -> Plan:
+        order = Order(instance)
+        planner = Planner(order, Knapsack(order), run)
+        planner.needs = basic_needs(order, order.fits)
+        proof, correction = _Proof(planner), ValueCorrection(planner)
+        correction.improve(1)
+        if (row := only_limit(order)) is not None:
+            proof.improve(_FIRST_TRY)
+            if planner.active:
+                solve_as_bars(planner, row)
+            return planner.plan
+        searches = [
+            Search(proof.improve, 2.0, _FIRST_TRY),
+            Search(Balancing(planner).improve, 1.5, _FIRST_TRY),
+            Search(correction.improve, 0.2),
+        ]
+        if weight := diving_weight(planner, 3.0):
+            searches.append(Search(Diving(planner).improve, weight))
+        take_turns(planner, searches)
+        return planner.plan
+
+
+class _Proof:
+    """Raises the bound by refuting the cheapest mix that is still open, or ends by loading it."""
+
+    def __init__(self, planner: Planner) -> None:
+        self._planner = planner
+        self._listing = islice(cheapest_mixes(planner.order, planner.needs), _MOST_LISTING_STEPS)
+        self._open: np.ndarray | None = None
+        planner.prove(next(self._listing).bound)
+
+    def improve(self, effort: int) -> None:
+        planner, steps = self._planner, 0
+        while planner.active and steps < effort * _LISTING_STEPS:
+            if self._open is None:
+                if (step := next(self._listing, None)) is None:
+                    return
+                self._open = None if step.mix is None else np.array(step.mix)
+                steps += 1
+                if step.mix or steps % _STEPS_PER_EVALUATION == 0:
+                    planner.run.spend()
+                    planner.prove(step.bound)
+            elif self._refuted(self._open, effort):
+                self._open, steps = None, steps + 1
+            else:
+                return
+
+    def _refuted(self, mix: np.ndarray, effort: int) -> bool:
+        planner, order, run = self._planner, self._planner.order, self._planner.run
+        cost = order.price(mix)
+        if cost < (run.bound or 0) or not planner.needs.met_by(mix):
+            return True
+        run.prove(min(cost, planner.cost))
+        if not planner.active or mix.sum() > _MOST_PALLETS:
+            return False
+        if balance(planner, mix, effort) or not planner.active:
+            return False
+        if mix.sum() * len(order.quantities) > _MOST_VARIABLES:
+            return False
+        model = Assignment(order, np.repeat(np.arange(len(mix)), mix).tolist(), priced=False)
+        ending = model.solve(run, planner.offer, effort * _CP_SAT_EVALUATIONS)
+        return ending.complete and planner.cost > cost and not order.rounded

@@ -1,0 +1,46 @@
+"""Where volume or weight alone is the limit, loading is bar cutting: `patterns` solves it."""
+
+import numpy as np
+
+from packbench.solvers.bin_packing.bisection import Search
+from packbench.solvers.bin_packing.min_cost import CostGoal
+from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, Plan
+from packbench.solvers.pallets.model import Cargo, Order
+from packbench.solvers.pallets.multi_pallet.state import Planner
+
+
+def only_limit(order: Order) -> int | None:
+    """The row of `order.sizes` whose limit implies the other's on every pallet, if there is one."""
+    for row, other in ((0, 1), (1, 0)):
+        if order.sizes[row].all():
+            density = (order.sizes[other] / order.sizes[row]).max() * (1 + 1e-12)
+            whole = order.sizes[other] @ order.quantities.astype(float)
+            if (
+                np.minimum(density * order.capacities[row], whole) <= order.capacities[other]
+            ).all():
+                return row
+    return None
+
+
+def solve_as_bars(planner: Planner, row: int) -> None:
+    """Go on from the planner's best plan, until it is proven or the budget ends."""
+    order = planner.order
+    pallets = np.flatnonzero(order.fits.any(axis=1)).tolist()
+    kinds = tuple(Kind(int(order.capacities[row, at]), order.whole_costs[at]) for at in pallets)
+    packing = Packing(tuple(order.sizes[row].tolist()), tuple(order.quantities.tolist()), kinds)
+    start = Plan(Pattern(pallets.index(load.pallet), load.contents) for load in planner.best)
+
+    def offer(plan: Plan) -> None:
+        cargoes = []
+        for (kind, contents), copies in plan.items():
+            boxes, counts = np.array(contents, np.int64).T
+            cargoes += [Cargo(pallets[kind], boxes, counts)] * copies
+        planner.offer(cargoes)
+
+    def prove(cost: int) -> None:
+        if not order.rounded:
+            planner.prove(float(cost * order.cost_unit))
+
+    goal = CostGoal(packing, start, offer, prove)
+    goal.bound = max(goal.bound, int((planner.run.bound or 0) * (1 - 1e-12) / order.cost_unit))
+    Search(goal, planner.run).minimise()

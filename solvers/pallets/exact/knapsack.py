@@ -1,0 +1,111 @@
+"""Fills one pallet by volume and weight alone: branch and bound for a knapsack of two limits."""
+
+import numpy as np
+
+from packbench.problems.pallets import Load
+from packbench.solvers.kernels.jit import kernel
+from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order
+from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Request
+from packbench.solvers.pallets.next_fit import next_fit
+
+NODES_PER_EVALUATION = 200
+# One search stays within some tens of milliseconds.
+_MOST_NODES = 3_000_000
+# The two limits are also merged into one, in whichever of these proportions bounds best.
+_BLENDS = np.linspace(0, 1, 9)[:, None]
+_TOLERANCE = 1e-10
+
+
+@kernel(_nrt=False)
+def search(
+    items: Integers, room: Integers, figures: Floats, counts: Integers, most_nodes: int
+) -> int:
+    """Depth first, the most of each type first. Returns the nodes used.
+
+    `items` has rows of volume, weight and quantity. `figures` has rows of value and blended size,
+    then the best value per size and the total value from this type on. The first row of `counts`
+    is scratch, and the second gets the best load.
+    """
+    types, taken = len(items), counts[0]
+    volume, weight, blend = room[0], room[1], 1.0
+    value, best, level, nodes = 0.0, 0.0, 0, 0
+    while True:
+        while level < types:
+            hope = min(blend * figures[level, 2], figures[level, 3])
+            if value + hope <= best * (1 + _TOLERANCE):
+                break
+            count = min(items[level, 2], volume // items[level, 0])
+            if items[level, 1] > 0:
+                count = min(count, weight // items[level, 1])
+            taken[level] = count
+            volume, weight = volume - count * items[level, 0], weight - count * items[level, 1]
+            value, blend = value + count * figures[level, 0], blend - count * figures[level, 1]
+            level += 1
+            nodes += 1
+        if value > best * (1 + _TOLERANCE):
+            best = value
+            for each in range(types):
+                counts[1, each] = taken[each] if each < level else 0
+        while level > 0 and taken[level - 1] == 0:
+            level -= 1
+        nodes += 1
+        if level == 0:
+            return min(nodes, most_nodes - 1)
+        if nodes >= most_nodes:
+            return most_nodes
+        last = level - 1
+        dropped = taken[last] if level == types else 1
+        taken[last] -= dropped
+        volume, weight = volume + dropped * items[last, 0], weight + dropped * items[last, 1]
+        value, blend = value - dropped * figures[last, 0], blend + dropped * figures[last, 1]
+
+
+class Knapsack:
+    def __init__(self, order: Order) -> None:
+        self.order = order
+        self.fits = order.fits
+
+    def __call__(self, request: Request) -> Answer:
+        sizes, room = self.order.sizes[:, request.boxes], self.order.capacities[:, request.pallet]
+        values, shares = request.values, sizes / np.maximum(1, room[:, None])
+        blends = np.maximum((1 - _BLENDS) * shares[0] + _BLENDS * shares[1], 1e-30)
+        ceilings = _fractional_values(values, blends, request.counts)
+        blend = blends[ceilings.argmin()]
+
+        # Among types of about the same value per size, large ones first.
+        noise = np.random.default_rng(request.seed).uniform(0.99, 1, len(values))
+        ranked = np.argsort(-values / blend**0.98 * noise)
+        values, blend, supply = values[ranked], blend[ranked], request.counts[ranked]
+        rates = np.maximum.accumulate((values / blend)[::-1])[::-1]
+        totals = np.cumsum((values * supply)[::-1])[::-1]
+        counts = np.zeros((2, len(values)), np.int64)
+        evaluations = min(request.effort, request.most_evaluations)
+        most_nodes = min(_MOST_NODES, evaluations * NODES_PER_EVALUATION)
+        items = np.column_stack((*sizes[:, ranked], supply))
+        figures = np.column_stack((values, blend, rates, totals))
+        nodes = search(items, room.copy(), figures, counts, most_nodes)
+
+        best = counts[1, np.argsort(ranked)]
+        cargo = Cargo(request.pallet, request.boxes[best > 0], best[best > 0])
+        ceiling = float(counts[1] @ values if nodes < most_nodes else ceilings.min())
+        return Answer([cargo], -(-nodes // NODES_PER_EVALUATION), ceiling * (1 + 2 * _TOLERANCE))
+
+    def plainly(self, counts: Integers) -> list[Cargo]:
+        return next_fit(self.order, counts)
+
+    def without(self, cargo: Cargo, surplus: Integers) -> Cargo:
+        left = np.maximum(0, cargo.counts - surplus[cargo.boxes])
+        surplus[cargo.boxes] -= cargo.counts - left
+        return Cargo(cargo.pallet, cargo.boxes[left > 0], left[left > 0])
+
+    def load(self, cargo: Cargo) -> Load:
+        return self.order.volume_load(cargo)
+
+
+def _fractional_values(values: Floats, blends: Floats, counts: Integers) -> Floats:
+    """Dantzig's bound under each blend: the best value if one box could be cut."""
+    ranked = np.argsort(-values / blends, axis=1)
+    sizes = np.take_along_axis(blends * counts, ranked, axis=1)
+    before = np.cumsum(sizes, axis=1) - sizes
+    bounds: Floats = (np.clip((1 - before) / sizes, 0, 1) * (values * counts)[ranked]).sum(axis=1)
+    return bounds

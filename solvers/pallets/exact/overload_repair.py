@@ -1,0 +1,82 @@
+"""The packing heuristic of volume mode: deal the boxes onto a mix, then exchange overloads away."""
+
+import numpy as np
+
+from packbench.solvers.pallets.exact.overload_kernels import MOST_BUNDLES, Spread, exchange
+from packbench.solvers.pallets.model import Cargo, Integers
+from packbench.solvers.pallets.multi_pallet.next_mix import Targets
+from packbench.solvers.pallets.multi_pallet.state import Planner
+
+MOST_CELLS = 20_000_000
+"""Pallets times box types: a spread keeps a count for each."""
+
+# Steps in an evaluation, and between two looks at the clock.
+_STEPS_PER_EVALUATION, _STEPS_PER_CALL = 10, 1000
+# Steps per pallet and unit of effort.
+_PATIENCE = 10
+# What a fruitless step adds to a fine, and the power of it that outlasts a call.
+_GROWTH, _MEMORY = 1.02, 0.5
+
+
+def balance(planner: Planner, mix: Integers, effort: int) -> bool:
+    """Try to load the order on this mix. Offers the plan and returns True if that succeeds."""
+    order, run = planner.order, planner.run
+    if mix.sum() * len(order.quantities) > MOST_CELLS:
+        return False
+    pallets = np.repeat(np.arange(len(mix)), mix)
+    counts = _dealt(planner, mix, pallets)
+    sizes = np.ascontiguousarray(order.sizes.T)
+    plain = np.tile(1 / np.maximum(1, order.capacities.max(axis=1)), (len(pallets), 1))
+    spread = Spread(counts, counts @ sizes - order.capacities.T[pallets], plain.copy(), sizes)
+    given, taken = np.empty((2, MOST_BUNDLES, 4), np.int64)
+    steps = _PATIENCE * effort * len(pallets)
+    while (spread.excess > 0).any():
+        if steps <= 0 or not planner.active:
+            return False
+        allowed = _STEPS_PER_EVALUATION * run.evaluations_left(_STEPS_PER_CALL)
+        draws = run.rng.random((min(steps, allowed, _STEPS_PER_CALL), 4))
+        made = exchange(spread, draws, _GROWTH, given, taken)
+        run.spend(-(-made // _STEPS_PER_EVALUATION))
+        steps -= made
+        spread.fines[:] = plain * (spread.fines / plain) ** _MEMORY
+    loads = zip(pallets.tolist(), counts, strict=True)
+    planner.offer([Cargo.of(pallet, held.astype(np.int64)) for pallet, held in loads if held.any()])
+    return True
+
+
+def _dealt(planner: Planner, mix: Integers, pallets: Integers) -> np.ndarray:
+    """The best plan's loads where the mix has their pallets, and the rest by the room left."""
+    order, rng = planner.order, planner.run.rng
+    counts = np.zeros((len(pallets), len(order.quantities)), np.int32)
+    places = (np.cumsum(mix) - mix).tolist()
+    for load in planner.best_on(mix):
+        counts[places[load.pallet], load.boxes] = load.counts
+        places[load.pallet] += 1
+    room = order.capacities[0, pallets] - counts @ order.sizes[0] + 1.0
+    shares = np.cumsum(room) / room.sum()
+    shares[-1] = 1
+    left = order.quantities - counts.sum(axis=0)
+    for box in np.flatnonzero(left).tolist():
+        ends = np.minimum(left[box], shares * left[box] + rng.random()).astype(np.int32)
+        counts[:, box] += np.diff(ends, prepend=0)
+    return counts
+
+
+class Balancing:
+    """Aims between the bound and the best plan: boldly after a success, less so after a failure."""
+
+    def __init__(self, planner: Planner) -> None:
+        self._planner, self._targets = planner, Targets(planner)
+
+    def improve(self, effort: int) -> None:
+        planner, order = self._planner, self._planner.order
+        ideal = planner.needs.cheapest_fractions(order.costs)[0]
+        for reach in (0.75, 0.25, 0.0):
+            while planner.active:
+                aim = planner.cost - reach * (planner.cost - (planner.run.bound or 0))
+                start = (ideal * aim / (ideal @ order.costs)).astype(np.int64)
+                if (mix := self._targets.near(start if reach else planner.mix, aim)) is None:
+                    break
+                if not balance(planner, mix, effort):
+                    self._targets.fail(mix)
+                    break

@@ -1,0 +1,55 @@
+"""`pallets/mip`: the integer programme of Piyachayawat, Mungwattana and Supithak."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from packbench.problems.errors import InputError
+from packbench.problems.pallets import Instance, Plan
+from packbench.solvers.contract import Context
+from packbench.solvers.pallets.mip.assignment_model import MOST_VARIABLES, Assignment
+from packbench.solvers.pallets.model import Cargo, Order, require_mode
+from packbench.solvers.pallets.next_fit import next_fit
+
+
+@dataclass(frozen=True)
+class Mip:
+    """The paper's model, with assignment variables for every candidate pallet (volume mode)."""
+
+    problem: ClassVar[str] = "pallets"
+
+    def validate(self, instance: Instance) -> None:
+        require_mode(instance, "volume")
+        order = Order(instance)
+        pallets = sum(_candidates(order, next_fit(order, order.quantities)))
+        if (variables := pallets * len(instance.boxes)) > MOST_VARIABLES:
+            raise InputError(
+                f"its model would have {variables:,} variables, and the limit is "
+                f"{MOST_VARIABLES:,}; use pallets/exact"
+            )
+
+    def solve(self, instance: Instance, run: Context) -> Plan:
+        order = Order(instance)
+
+        def report(cargoes: list[Cargo]) -> None:
+            run.report(tuple(map(order.volume_load, cargoes)), order.cost(cargoes))
+
+        report(first := next_fit(order, order.quantities))
+        counts = enumerate(_candidates(order, first))
+        candidates = [pallet for pallet, count in counts for _ in range(count)]
+        ending = Assignment(order, candidates, priced=True).solve(run, report)
+        if ending.bound and not order.rounded:
+            run.prove(order.raised(float(ending.bound * order.cost_unit)))
+        assert run.best is not None
+        plan: Plan = run.best.plan
+        return plan
+
+
+def _candidates(order: Order, plan: list[Cargo]) -> list[int]:
+    """The most pallets of each type that a plan as cheap as this one can use."""
+    cost = order.cost(plan) * (1 + 1e-12)
+    boxes = order.fits @ order.quantities
+    return [
+        min(math.floor(cost / price), int(most))
+        for price, most in zip(order.costs, boxes, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""The searches over several pallets that `pallets/exact` and `pallets/stacking` share."""

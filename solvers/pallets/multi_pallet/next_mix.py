@@ -1,0 +1,43 @@
+"""Chooses the mix of pallets that a search tries to load next."""
+
+from collections import Counter
+
+import numpy as np
+
+from packbench.solvers.pallets.model import Integers
+from packbench.solvers.pallets.multi_pallet.state import Planner
+
+# Random exchanges of pallets that are weighed for one target, and the most pallets in one.
+_EXCHANGES, _LARGEST_EXCHANGE = 300, 4
+# Each failure leaves a mix this share of its promise. Lower moves on sooner to tighter ones.
+_PERSISTENCE = 0.9
+
+
+class Targets:
+    def __init__(self, planner: Planner) -> None:
+        self._planner = planner
+        self._failures: Counter[bytes] = Counter()
+
+    def near(self, start: Integers, below: float) -> Integers | None:
+        """The roomiest mix that costs less than `below`, and differs from `start` by a few."""
+        planner, order, rng = self._planner, self._planner.order, self._planner.run.rng
+        types, draws = len(start), _EXCHANGES if len(start) > 1 else 20
+        mixes, rows = np.tile(start, (draws, 1)), np.arange(draws)
+        removed = rng.integers(_LARGEST_EXCHANGE + 1, size=draws)
+        added = rng.integers(removed + 2)
+        for turn in range(_LARGEST_EXCHANGE + 1):
+            mixes[rows, (rng.random(mixes.shape) * (mixes > 0)).argmax(axis=1)] -= turn < removed
+            mixes[rows, rng.integers(types, size=draws)] += turn < added
+        mixes = np.vstack((mixes, start, start - np.eye(types, dtype=np.int64)))
+        mixes = mixes[(mixes >= 0).all(axis=1) & (mixes @ order.costs < below * (1 - 1e-12))]
+        mixes = mixes[planner.needs.met_by(mixes)]
+        if not len(mixes):
+            return None
+        demand = order.sizes @ order.quantities.astype(float)
+        room = (mixes @ (order.capacities[demand > 0] / demand[demand > 0, None]).T).min(axis=1)
+        failures = np.array([self._failures[mix.tobytes()] for mix in mixes])
+        best: Integers = mixes[(np.log(room - 1 + 1e-3) + failures * np.log(_PERSISTENCE)).argmax()]
+        return best
+
+    def fail(self, mix: Integers) -> None:
+        self._failures[mix.tobytes()] += 1

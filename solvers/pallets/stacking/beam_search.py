@@ -1,0 +1,196 @@
+"""Beam search for one pallet's load, after Araya and Riff (2014).
+
+A node is a partial load, and is worth what a greedy completion of it holds. The search keeps all
+of its state in arrays, so that it can return to Python after any block and go on later.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from packbench.solvers.kernels.jit import int64
+from packbench.solvers.pallets.stacking.blocks import Scratch, choose_blocks
+from packbench.solvers.pallets.stacking.maximal_spaces import (
+    BACK,
+    BLOCK_FIELDS,
+    BLOCKS,
+    RIGHT,
+    SCORE,
+    SPACE_FIELDS,
+    UNLOADED,
+    VALUE,
+    X2,
+    Y2,
+    Z2,
+    Floats,
+    Integers,
+    Job,
+    Stack,
+    copy_row,
+    copy_stack,
+    inner_kernel,
+    lean_kernel,
+    load_block,
+)
+
+# More spaces than this are dropped. That loses room only in loads of thousands of blocks.
+_MOST_SPACES = 2048
+_MOST_NODES = 1 << 17
+_MOST_ANCHORS = 24
+# Values this close, as a share, are the same boxes added up in another order.
+_SAME_VALUE = 1e-12
+
+# The search stands at option OPTION of OPTIONS, of node NODE in the level that ends at LEVEL_END.
+# While UNDER_WAY, that option's completion has begun in the `trial`.
+NODE, LEVEL_END, OPTION, OPTIONS, CHILDREN, DEPTH, COMPLETIONS, DONE, UNDER_WAY = range(9)
+
+
+class Beam(NamedTuple):
+    width: int
+    branching: int
+    root: Stack
+    """The empty pallet, or the blocks that are kept."""
+    node: Stack
+    trial: Stack
+    scratch: Scratch
+    cursor: Integers
+    tree: Floats
+    """The block that each node adds. Node 0 is the root."""
+    parents: Integers
+    options: Floats
+    step: Floats
+    children: Floats
+    child_parents: Integers
+    loads: Floats
+    """The blocks of the best few completions, which all differ in value."""
+    load_sizes: Integers
+    load_values: Floats
+
+
+def new_beam(
+    job: Job, counts: Integers, kept: Floats, width: int, branching: int, loads: int
+) -> Beam:
+    """A search that starts from the `kept` blocks, and remembers its best `loads` completions."""
+    smallest = job.narrowest**2 * job.lowest
+    depth = int(min(counts.sum(), job.length * job.width * job.height / smallest)) + 2
+    room = min(_MOST_SPACES, 64 + 16 * depth)
+    blocks, neighbours, tops = np.empty((3, depth, BLOCK_FIELDS))
+    *spaces, pieces = np.empty((4, room, SPACE_FIELDS))
+    root, node, trial = (
+        Stack(each, blocks, counts.copy(), np.array([1, 0, counts.sum()]), np.zeros(2))
+        for each in spaces
+    )
+    root.spaces[0] = 0
+    root.spaces[0, [X2, Y2, Z2, RIGHT, BACK]] = *job[:3], *job[:2]
+    blocks[: len(kept)] = kept
+    scratch = Scratch(
+        pieces, np.empty(room, np.int64), neighbours, tops, np.empty((_MOST_ANCHORS, 2))
+    )
+    nodes = min(_MOST_NODES, 1 + width * depth)
+    options, children = np.empty((2, width * branching, BLOCK_FIELDS))
+    return Beam(
+        *(width, branching, root, node, trial, scratch),
+        cursor=np.array([-1, 1, 0, 0, 0, len(kept), 0, 0, 0]),
+        tree=np.empty((nodes, BLOCK_FIELDS)),
+        parents=np.empty(nodes, np.int64),
+        options=options,
+        step=np.empty((1, BLOCK_FIELDS)),
+        children=children,
+        child_parents=np.empty(width * branching, np.int64),
+        loads=np.empty((loads, depth, BLOCK_FIELDS)),
+        load_sizes=np.zeros(loads, np.int64),
+        load_values=np.zeros(loads),
+    )
+
+
+@inner_kernel
+def _same(first: float, second: float) -> bool:
+    return abs(first - second) <= _SAME_VALUE * first
+
+
+@inner_kernel
+def _remember(beam: Beam, stack: Stack) -> None:
+    value, worst = stack.sums[VALUE], 0
+    for slot in range(len(beam.load_values)):
+        if _same(value, beam.load_values[slot]):
+            return
+        if beam.load_values[slot] < beam.load_values[worst]:
+            worst = slot
+    if value > beam.load_values[worst]:
+        beam.load_values[worst], beam.load_sizes[worst] = value, stack.counts[BLOCKS]
+        for row in range(stack.counts[BLOCKS]):
+            copy_row(stack.blocks, row, beam.loads[worst], row)
+
+
+@inner_kernel
+def _next_level(beam: Beam) -> None:
+    """The best children become nodes. One worth the same as another is likely alike, and waits."""
+    cursor, children = beam.cursor, beam.children
+    for _ in range(min(beam.width, cursor[CHILDREN], len(beam.tree) - cursor[LEVEL_END])):
+        best = 0
+        for child in range(cursor[CHILDREN]):
+            if children[child, SCORE] > children[best, SCORE]:
+                best = child
+        copy_row(children, best, beam.tree, cursor[LEVEL_END])
+        beam.parents[cursor[LEVEL_END]] = beam.child_parents[best]
+        cursor[LEVEL_END] += 1
+        value, children[best, SCORE] = children[best, SCORE], -1.0
+        for child in range(cursor[CHILDREN]):
+            if _same(value, children[child, SCORE]):
+                children[child, SCORE] *= 0.5
+    cursor[CHILDREN] = 0
+    cursor[DEPTH] += 1
+
+
+@lean_kernel
+def advance(job: Job, beam: Beam, most_completions: int, most_steps: int) -> None:
+    """Go on until the search is DONE or has made `most_completions`, for about `most_steps`."""
+    cursor, scratch, blocks = beam.cursor, beam.scratch, beam.root.blocks
+    first = int64(0)
+    while most_steps > 0 and cursor[COMPLETIONS] < most_completions and not cursor[DONE]:
+        if cursor[OPTION] < cursor[OPTIONS]:
+            trial = beam.trial
+            if not cursor[UNDER_WAY]:
+                copy_stack(beam.node, trial)
+                copy_row(beam.options, cursor[OPTION], beam.step, first)
+                cursor[UNDER_WAY] = 1
+            while cursor[UNDER_WAY] and most_steps > 0:
+                copy_row(beam.step, first, blocks, trial.counts[BLOCKS])
+                load_block(job, trial, scratch.pieces, scratch.touching)
+                cursor[UNDER_WAY] = choose_blocks(job, trial, scratch, beam.step, len(beam.step))
+                most_steps -= 1
+            if cursor[UNDER_WAY]:
+                if not cursor[COMPLETIONS]:  # The clock may allow nothing better.
+                    _remember(beam, trial)
+                break
+            _remember(beam, trial)
+            copy_row(beam.options, cursor[OPTION], beam.children, cursor[CHILDREN])
+            beam.children[cursor[CHILDREN], SCORE] = trial.sums[VALUE]
+            beam.child_parents[cursor[CHILDREN]] = cursor[NODE]
+            cursor[OPTION] += 1
+            cursor[CHILDREN] += 1
+            cursor[COMPLETIONS] += 1
+            cursor[DONE] = trial.counts[UNLOADED] == 0
+            continue
+        cursor[NODE] += 1
+        if cursor[NODE] == cursor[LEVEL_END]:
+            _next_level(beam)
+            if cursor[NODE] == cursor[LEVEL_END]:
+                cursor[DONE] = 1
+                break
+        at_root = cursor[NODE] == 0
+        ancestor, row = cursor[NODE], cursor[DEPTH]
+        while ancestor:
+            row -= 1
+            copy_row(beam.tree, ancestor, blocks, row)
+            ancestor = beam.parents[ancestor]
+        copy_stack(beam.root, beam.node)
+        while beam.node.counts[BLOCKS] < cursor[DEPTH]:
+            load_block(job, beam.node, scratch.pieces, scratch.touching)
+            most_steps -= 1
+        if at_root:
+            copy_stack(beam.node, beam.root)
+            _remember(beam, beam.root)
+        wanted = beam.branching * (beam.width if at_root else 1)
+        cursor[OPTION] = 0
+        cursor[OPTIONS] = choose_blocks(job, beam.node, scratch, beam.options, wanted)

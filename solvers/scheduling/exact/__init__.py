@@ -1,0 +1,30 @@
+"""The default solver: rebalancing pairs of machines, then the pattern methods of cutting."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing import bisection
+from packbench.solvers.bin_packing.bisection import Search
+from packbench.solvers.contract import Context
+from packbench.solvers.scheduling import multifit
+from packbench.solvers.scheduling.combine import combined
+from packbench.solvers.scheduling.exact.makespan_objective import MakespanGoal
+from packbench.solvers.scheduling.model import Workload
+
+
+@dataclass(frozen=True)
+class ExactScheduling:
+    """It stops when its plan is proven optimal. An evaluation is roughly a millisecond's work."""
+
+    problem: ClassVar[str] = "scheduling"
+
+    def warm_up(self) -> None:
+        multifit.warm_up()
+        bisection.warm_up()
+
+    def solve(self, instance: Instance, run: Context) -> Schedule:
+        work = Workload(instance, run)
+        goal = MakespanGoal(work, combined(work))
+        Search(goal, run).minimise()
+        return work.best()

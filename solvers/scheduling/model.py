@@ -1,0 +1,62 @@
+"""An instance in whole numbers, as the solvers see it, and their plans back in its terms."""
+
+import math
+from fractions import Fraction
+
+from packbench.problems.scheduling import Instance, Schedule
+from packbench.solvers.bin_packing.item_names import Labels
+from packbench.solvers.bin_packing.model import Kind, Packing, Plan
+from packbench.solvers.contract import Context
+
+# Compiled code adds times in 64 bits, and a capacity may be twice the total.
+_LARGEST_TOTAL = 2**60
+
+
+class Workload:
+    """Times in their largest common unit, longest first. A plan lists the machines in use.
+
+    Times with too many digits are rounded down, so that bounds hold; reports use the true ones.
+    """
+
+    def __init__(self, instance: Instance, run: Context) -> None:
+        self._instance, self._run, self.machines = instance, run, instance.machines
+        ticks = instance.ticks
+        divisor = math.gcd(*ticks.values()) or 1
+        step = divisor * (int(instance.work * instance.scale) // divisor // _LARGEST_TOTAL + 1)
+        self._unit, self._exact = Fraction(step, instance.scale), step == divisor
+        jobs = [(name, ticks[name] // step, count) for name, _, count in instance.groups.values()]
+        self._instant = {name: count for name, time, count in jobs if not time}
+        self._labels = Labels(job for job in jobs if job[1])
+        self.times, self.counts = self._labels.sizes, self._labels.demand
+        self.total = sum(time * count for time, count in zip(self.times, self.counts, strict=True))
+        self.mean_load = -(-self.total // self.machines)
+        """Rounded up: the paper's lower bound."""
+        self.simple_bound = max([self.mean_load, *self.times[:1]])
+
+    def packing(self, capacity: int) -> Packing:
+        """Machines as bins, of which a schedule uses no more than there are."""
+        return Packing(self.times, self.counts, (Kind(capacity, 1),))
+
+    def makespan(self, plan: Plan) -> int:
+        times = self.times
+        return max((sum(times[item] * n for item, n in held) for _, held in plan), default=0)
+
+    def report(self, plan: Plan) -> None:
+        used = [(machines, jobs) for _, machines, jobs in self._labels.named(plan)]
+        schedule = [jobs for machines, jobs in used for _ in range(machines)]
+        schedule += [{}] * (self.machines - len(schedule))
+        if self._instant:
+            schedule[0] = schedule[0] | self._instant
+        if self._exact:
+            makespan = self.makespan(plan) * self._unit
+        else:
+            makespan = max(map(self._instance.load, schedule))
+        self._run.report(tuple(schedule), float(makespan))
+
+    def prove(self, bound: int) -> None:
+        self._run.prove(float(bound * self._unit))
+
+    def best(self) -> Schedule:
+        assert self._run.best is not None
+        schedule: Schedule = self._run.best.plan
+        return schedule

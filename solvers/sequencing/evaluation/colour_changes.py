@@ -1,0 +1,61 @@
+"""Kernels for colour changes and the paint batch limit."""
+
+import numpy as np
+
+from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Paint, inner_kernel
+from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP, Move
+
+
+@inner_kernel
+def count_changes(paint: Paint, day: Cars, before: int) -> int:
+    """`before` is the last previous car, or the blank one."""
+    last, run, changes = paint.colour[day[0] if before == len(day) else before], 0, 0
+    for car in day:
+        colour = paint.colour[car]
+        change = (colour != last) | ((run == paint.limit) & (run > 0))
+        changes += change
+        last, run = colour, 1 if change else run + 1
+    return changes
+
+
+@inner_kernel
+def border_change(paint: Paint, row: Cars, move: Move) -> int:
+    """How many more neighbours differ in colour after the move."""
+    a, b, c, d, flip_first, flip_second = move
+    colour = paint.colour
+    before, after = colour[row[a - 1]], colour[row[d]]
+    head, tail = colour[row[a]], colour[row[b - 1]]
+    old, new, last = int(before != head) + int(tail != colour[row[b]]), 0, before
+    if c < d:
+        start, stop = colour[row[c]], colour[row[d - 1]]
+        old += stop != after
+        new += last != (stop if flip_second else start)
+        last = start if flip_second else stop
+    if b < c:
+        old += colour[row[c - 1]] != colour[row[c]]
+        new += last != colour[row[b]]
+        last = colour[row[c - 1]]
+    new += int(last != (tail if flip_first else head)) + int(
+        after != (head if flip_first else tail)
+    )
+    return new - old
+
+
+@inner_kernel
+def purges_at_joins(paint: Paint, row: Cars, route: Integers) -> int:
+    """The purges in the runs that touch a join of the route. A move leaves all others whole."""
+    colour, last, run, purges = paint.colour, -1, 0, 0
+    for piece in range(PIECES):
+        start, step, left = route[piece, START], route[piece, STEP], route[piece, LENGTH]
+        # The run with which the piece opens, then the one with which it closes.
+        for closing in range(piece == 0, 1 + (piece < PIECES - 1)):
+            if left:
+                position = start + closing * step * (route[piece, LENGTH] - 1)
+                own, inwards = colour[row[np.uint64(position)]], -step if closing else step
+                if closing or own != last:
+                    if run > paint.limit:
+                        purges += (run - 1) // paint.limit
+                    last, run = own, 0
+                while left and colour[row[np.uint64(position)]] == own:
+                    position, left, run = position + inwards, left - 1, run + 1
+    return purges + (run - 1) // paint.limit if run > paint.limit else purges

@@ -1,0 +1,40 @@
+"""The kernel that scores whole orders."""
+
+import numpy as np
+
+from packbench.solvers.sequencing.evaluation.arrays import (
+    ABSENT,
+    Cars,
+    Integers,
+    Tables,
+    Values,
+    hot_kernel,
+)
+from packbench.solvers.sequencing.evaluation.colour_changes import count_changes
+from packbench.solvers.sequencing.evaluation.ratio_violations import Trail, torn_cost
+from packbench.solvers.sequencing.evaluation.utility_work import total_work
+
+
+@hot_kernel
+def score_orders(
+    tables: Tables,
+    orders: Cars,
+    values: Values,
+    row: Cars,
+    whole: Integers,
+    trail: Trail,
+    starts: Values,
+) -> None:
+    """Add each order's objectives to its row of `values`. The later arguments are working room."""
+    first, _, paint, rules, stations = tables
+    for index in range(len(orders)):
+        day = orders[index]
+        if paint.objective != ABSENT:
+            values[index, paint.objective] = count_changes(paint, day, row[first - 1])
+        if stations.objective != ABSENT:
+            values[index, stations.objective] = total_work(stations, day, starts)
+        for position in range(len(day)):
+            row[np.uint64(first + position)] = day[position]
+        for group in range(len(rules.kind)):
+            cost = torn_cost(rules, group, row, whole, trail, np.bool_(True), np.inf)
+            values[index, rules.objective[group]] += cost

@@ -1,0 +1,73 @@
+"""What the two local searches share: a first order, and the short cut for tiny days."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from packbench.problems.sequencing import Instance, Plan
+from packbench.solvers.contract import Budget, Context
+from packbench.solvers.kernels.rng import new_seed
+from packbench.solvers.parameters import in_range
+from packbench.solvers.sequencing.archive import Archive
+from packbench.solvers.sequencing.evaluation.arrays import Values
+from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.evaluator import evaluate
+from packbench.solvers.sequencing.local_search.bounds import lower_bounds
+from packbench.solvers.sequencing.local_search.enumeration import (
+    can_afford,
+    count_orders,
+    enumerate_orders,
+)
+from packbench.solvers.sequencing.local_search.initial import fewest_batches
+from packbench.solvers.sequencing.warm_up import rehearse
+
+# Enumeration is preceded by a search of this many moves for each order. It may meet the bounds,
+# and leaves a good plan if time runs out.
+_PRELUDE_SHARE, _LONGEST_PRELUDE = 0.02, 30_000
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    problem: ClassVar[str] = "sequencing"
+
+    searches: int | None = None
+    enumerate_up_to: int = 4_000_000
+
+    def __post_init__(self) -> None:
+        in_range(self, "searches", 1, 1024)
+        in_range(self, "enumerate_up_to", 0, 10**10)
+
+    def warm_up(self) -> None:
+        rehearse(replace(self, enumerate_up_to=1000), cars=6, evaluations=1000)
+        rehearse(self, cars=20, evaluations=10)
+
+    def solve(self, instance: Instance, run: Context) -> Plan:
+        encoding = Encoding(instance)
+        archive, bounds = Archive(encoding, run, self.most_points()), lower_bounds(encoding)
+        if instance.ranked:
+            run.prove(float(np.dot(bounds / encoding.units, instance.rank_weights)))
+        first = fewest_batches(encoding, run.rng)[np.newaxis]
+        run.spend()
+        archive.add(first, evaluate(encoding, first))
+        orders = count_orders(encoding)
+        prelude = min(int(orders * _PRELUDE_SHARE), _LONGEST_PRELUDE)
+        if orders > max(self.enumerate_up_to, 1) or not can_afford(encoding, orders + prelude, run):
+            self.search(encoding, archive, bounds, run)
+            return archive.report()
+        if prelude:
+            brief = Context(Budget(evaluations=prelude), new_seed(run.rng))
+            self.search(encoding, archive, bounds, brief)
+            run.spend(brief.evaluations)
+        finished = archive.meets(bounds) or enumerate_orders(encoding, archive, run)
+        if finished and instance.ranked and encoding.exact:
+            run.prove(float((archive.values / encoding.units @ instance.rank_weights).min()))
+        return archive.report()
+
+    def most_points(self) -> int | None:
+        """The size of the archive; None for the default."""
+        raise NotImplementedError
+
+    def search(self, encoding: Encoding, archive: Archive, bounds: Values, run: Context) -> None:
+        """Improve the archive until the budget ends, or the bounds are met."""
+        raise NotImplementedError

@@ -1,0 +1,74 @@
+"""The non-dominated rows that a walk meets, kept inside its kernel."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbench.solvers.sequencing.evaluation.arrays import (
+    ABSENT,
+    Cars,
+    Integers,
+    Values,
+    inner_kernel,
+)
+
+
+class Finds(NamedTuple):
+    projection: Values
+    """Turns objectives into the keys that are compared: the identity, or one row of weights."""
+    keys: Values
+    """By slot. A free slot holds infinity. The last one is room for the key on offer."""
+    orders: Cars
+    fresh: NDArray[np.bool_]
+    """Whether the slot was filled here. Other slots hold known keys, without their orders."""
+    cursor: Integers
+    """The number of slots in use, and the slot that last dominated an offer."""
+
+
+def new_finds(projection: Values, known: Values, room: int, size: int) -> Finds:
+    slots = len(known) + room
+    keys = np.full((slots + 1, len(projection)), np.inf)
+    keys[: len(known)] = known
+    orders = np.empty((slots, size), dtype=np.uint32)
+    fresh, cursor = np.zeros(slots, np.bool_), np.array([len(known), 0])
+    return Finds(np.array(projection), keys, orders, fresh, cursor)
+
+
+@inner_kernel
+def offer(finds: Finds, values: Values, change: Values) -> int:
+    """The slot for an order with `values + change`, or `ABSENT` if a kept key is as good."""
+    keys, new, used = finds.keys, len(finds.fresh), finds.cursor[0]
+    for key in range(keys.shape[1]):
+        keys[new, key] = 0.0
+        for objective in range(len(values)):
+            keys[new, key] += finds.projection[key, objective] * (
+                values[objective] + change[objective]
+            )
+    # Successive offers are alike, so the same slot tends to dominate them.
+    if _covers(keys, finds.cursor[1], new):
+        return ABSENT
+    for slot in range(used):
+        if _covers(keys, slot, new):
+            finds.cursor[1] = slot
+            return ABSENT
+    free = used
+    for slot in range(used):
+        if _covers(keys, new, slot):
+            free, finds.fresh[slot] = slot, False
+            for key in range(keys.shape[1]):
+                keys[slot, key] = np.inf
+    if free == new:
+        return ABSENT
+    finds.cursor[0], finds.fresh[free] = max(used, free + 1), True
+    for key in range(keys.shape[1]):
+        keys[free, key] = keys[new, key]
+    return free
+
+
+@inner_kernel
+def _covers(keys: Values, one: int, other: int) -> bool:
+    covers = True
+    for key in range(keys.shape[1]):
+        covers &= keys[np.uint64(one), key] <= keys[np.uint64(other), key]
+    return covers

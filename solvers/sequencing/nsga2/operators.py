@@ -1,0 +1,47 @@
+"""The kernel that makes a genetic algorithm's children."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packbench.solvers.kernels.rng import Chance, below, new_seed, new_state, uniform
+from packbench.solvers.sequencing.evaluation.arrays import Cars, hot_kernel
+
+
+def breed(
+    mothers: Cars, fathers: Cars, crossover: float, mutation: float, rng: np.random.Generator
+) -> Cars:
+    """One child for each pair: order crossover, then the reversal of a stretch, each by chance."""
+    children, taken = mothers.copy(), np.empty(mothers.shape[1], dtype=np.bool_)
+    _breed(children, fathers, float(crossover), float(mutation), taken, new_state(new_seed(rng)))
+    return children
+
+
+@hot_kernel
+def _breed(
+    children: Cars,
+    fathers: Cars,
+    crossover: float,
+    mutation: float,
+    taken: NDArray[np.bool_],
+    chance: Chance,
+) -> None:
+    size = children.shape[1]
+    for index in range(len(children)):
+        child = children[index]
+        if uniform(chance) < crossover:
+            # The mother's stretch stays in place, and the other cars come in the father's order.
+            one, other = below(chance, size), below(chance, size)
+            start, stop = min(one, other), max(one, other) + 1
+            for position in range(size):
+                taken[child[position]] = start <= position < stop
+            position = 0
+            for car in fathers[index]:
+                if not taken[car]:
+                    position = stop if position == start else position
+                    child[position] = car
+                    position += 1
+        if uniform(chance) < mutation:
+            one, other = below(chance, size), below(chance, size)
+            low, high = min(one, other), max(one, other)
+            for step in range((high - low + 1) // 2):
+                child[low + step], child[high - step] = child[high - step], child[low + step]

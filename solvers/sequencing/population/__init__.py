@@ -1,0 +1,1 @@
+"""What COIN, its two variants and NSGA-II share."""

@@ -1,0 +1,97 @@
+"""What the population methods share: scoring a generation, and the archive that is their result."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import moocore
+import numpy as np
+
+from packbench.problems.sequencing import Instance, Plan
+from packbench.solvers.contract import Context
+from packbench.solvers.parameters import in_range
+from packbench.solvers.sequencing.archive import MOST_POINTS, Archive
+from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Values
+from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
+from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
+from packbench.solvers.sequencing.warm_up import rehearse
+
+# A worker's share of a generation: enough to be worth sending, and few enough to heed the clock.
+_STEPS_IN_SHARE = 10_000_000
+
+
+class Generations:
+    """Scores orders, each for one evaluation, and keeps the best in an archive."""
+
+    def __init__(
+        self, encoding: Encoding, archive: Archive, run: Context, most: int | None
+    ) -> None:
+        self.encoding, self.archive, self.run = encoding, archive, run
+        self.count, self.improved = 0, False
+        self._most = most
+        self._score = partial(_mended_and_scored, encoding)
+        self._share = 1 + _STEPS_IN_SHARE // steps_to_evaluate(encoding)
+
+    def go_on(self) -> bool:
+        return self.count == 0 or (self.count != self._most and self.run.has_budget())
+
+    def score(self, orders: Cars) -> tuple[Cars, Values]:
+        """The orders, mended to keep a hard paint limit, and their values.
+
+        When the budget ends, only the first ones.
+        """
+        run, orders = self.run, orders[: self.run.evaluations_left(len(orders))]
+        shares = [
+            orders[start : start + self._share] for start in range(0, len(orders), self._share)
+        ]
+        scored = [self._score(shares.pop())] if len(shares) == 1 else []
+        while shares and (not scored or run.seconds_left()):
+            scored += run.map(self._score, shares[: run.workers])
+            del shares[: run.workers]
+        orders, values = map(np.concatenate, zip(*scored, strict=True))
+        run.spend(len(orders))
+        self.count, self.improved = self.count + 1, self.archive.add(orders, values)
+        return orders, values
+
+
+@dataclass(frozen=True)
+class PopulationSearch:
+    problem: ClassVar[str] = "sequencing"
+
+    population: int = 100
+    generations: int | None = 2000
+    front_size: int | None = None
+
+    def __post_init__(self) -> None:
+        in_range(self, "population", 2, 2000)
+        in_range(self, "generations", 1)
+        in_range(self, "front_size", 1, MOST_POINTS)
+
+    def warm_up(self) -> None:
+        rehearse(replace(self, population=4, generations=3), cars=6, evaluations=12)
+
+    def solve(self, instance: Instance, run: Context) -> Plan:
+        encoding = Encoding(instance)
+        archive = Archive(encoding, run, self.front_size)
+        self.evolve(
+            Generations(encoding, archive, run, 1 if instance.size == 1 else self.generations)
+        )
+        return archive.report()
+
+    def evolve(self, generations: Generations) -> None:
+        raise NotImplementedError
+
+
+def pareto_ranks(values: Values) -> Integers:
+    """By non-dominated sorting, from 0. Equal points share a rank."""
+    if values.shape[1] == 1:
+        return np.unique(values[:, 0], return_inverse=True)[1]
+    ranks = moocore.pareto_rank(values)
+    return ranks - ranks.min()
+
+
+def _mended_and_scored(encoding: Encoding, orders: Cars) -> tuple[Cars, Values]:
+    orders = orders.copy()
+    keep_paint_limit(encoding.tables.paint, orders)
+    return orders, evaluate(encoding, orders)

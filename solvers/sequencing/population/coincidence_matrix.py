@@ -1,0 +1,109 @@
+"""COIN's matrix of how likely each car is to follow each other one."""
+
+import numpy as np
+
+from packbench.solvers.contract import Context
+from packbench.solvers.kernels.rng import Chance, below, new_seed, new_state, uniform
+from packbench.solvers.sequencing.evaluation.arrays import (
+    Cars,
+    Integers,
+    Values,
+    hot_kernel,
+    inner_kernel,
+)
+from packbench.solvers.sequencing.evaluation.lanes import WIDTH, each, least, load, store
+
+# Sampling returns to look at the clock after reading about this many entries.
+_ENTRIES_IN_BATCH = 20_000_000
+# Orders are built this many at a time, so that the processor need not wait for each draw.
+_ABREAST = 4
+
+
+class Matrix:
+    def __init__(self, cars: int, floor: float) -> None:
+        """No entry falls below `floor` times the value that all start from."""
+        self._rows = np.zeros((cars, -(-cars // WIDTH), WIDTH))
+        self.follows = self._rows.reshape(cars, -1)[:, :cars]
+        self.follows[:] = 1 / max(cars - 1, 1)
+        np.fill_diagonal(self.follows, 0)
+        self._sums = np.empty(self._rows.shape[1:])
+        self._unused = np.empty((_ABREAST, *self._sums.shape))
+        self._floor = floor / max(cars - 1, 1)
+
+    def sample(self, count: int, run: Context) -> Cars:
+        """`count` orders, or fewer if time runs out."""
+        orders = np.empty((count, len(self.follows)), dtype=np.uint32)
+        chance, batch = new_state(new_seed(run.rng)), 1 + _ENTRIES_IN_BATCH // self.follows.size
+        for start in range(0, count, batch):
+            if start and not run.seconds_left():
+                return orders[:start]
+            _sample(self._rows, orders[start : start + batch], self._unused, self._sums, chance)
+        return orders
+
+    def learn(self, good: Cars, bad: Cars, step: float) -> None:
+        if len(self.follows) > 2:
+            signs = np.repeat(np.array((1, -1)), (len(good), len(bad)))
+            rows = self._rows.reshape(len(self._rows), -1)
+            _learn(rows, np.concatenate((good, bad)), signs, float(step), self._floor)
+
+
+@hot_kernel
+def _sample(rows: Values, orders: Cars, unused: Values, sums: Values, chance: Chance) -> None:
+    """A random first car, then each next by its row, over the cars not yet used.
+
+    A row is in blocks of eight cars. The draw picks a lane by its sum, then a block within it.
+    """
+    size, blocks = orders.shape[1], len(sums)
+    for first in range(0, len(orders), _ABREAST):
+        abreast = orders[first : first + _ABREAST]
+        for position in range(size):
+            for index in range(len(abreast)):
+                free, so_far = unused[index], each(0.0)
+                if position == 0:
+                    for block in range(blocks):
+                        store(free, block, each(1.0))
+                    block, lane = divmod(below(chance, size), WIDTH)
+                else:
+                    row = rows[abreast[index, position - 1]]
+                    for block in range(blocks):
+                        so_far = so_far + least(load(row, block), load(free, block))
+                        store(sums, block, so_far)
+                    lane, block = _pick_by_weight(sums[blocks - 1], uniform(chance)), 0
+                    draw = uniform(chance) * sums[blocks - 1, lane]
+                    for earlier in range(blocks - 1):
+                        block += sums[earlier, lane] <= draw
+                abreast[index, position], free[block, lane] = block * WIDTH + lane, 0.0
+
+
+@inner_kernel
+def _pick_by_weight(weights: Values, share: float) -> int:
+    """Never an entry of weight 0, since a share below 1 of a sum is below that sum."""
+    whole, so_far, chosen = 0.0, 0.0, 0
+    for index in range(WIDTH):
+        whole += weights[index]
+    for index in range(WIDTH - 1):
+        so_far += weights[index]
+        chosen += so_far <= share * whole
+    return chosen
+
+
+@hot_kernel
+def _learn(follows: Values, orders: Cars, signs: Integers, step: float, floor: float) -> None:
+    """Reward each adjacent pair of the good orders, and punish those of the bad ones."""
+    size, balance = len(follows), 0
+    for index in range(len(orders)):
+        balance += signs[index]
+        for position in range(size):
+            follows[orders[index, position - 1], orders[index, position]] += (
+                signs[index] * step / (size - 1)
+            )
+    # Every order has one pair in each row, so all rows give up the same.
+    given_up = balance * step / (size - 1) ** 2
+    for car in range(size):
+        row, above_floor = follows[car], 0.0
+        for other in range(size):
+            row[other] = max(row[other] - given_up - floor, 0.0) if other != car else 0.0
+            above_floor += row[other]
+        scale = (1 - (size - 1) * floor) / above_floor
+        for other in range(size):
+            row[other] = floor + row[other] * scale if other != car else 0.0

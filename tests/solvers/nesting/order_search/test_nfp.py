@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from packbench.datasets.catalogue import fetch_set
+from packbench.datasets.nesting.esicup_xml import published_no_fit_polygons
+from packbench.datasets.source import Source
+from packbench.solvers.nesting.order_search.nfp import no_fit_edges
+from packbench.solvers.nesting.reference import just_touch
+
+SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]], float)
+
+
+def star(rng):
+    count = rng.integers(4, 10)
+    angles = (np.arange(count) + rng.uniform(0, 0.8, count)) * 2 * np.pi / count
+    ring = rng.uniform(2, 10, (count, 1)) * np.column_stack((np.cos(angles), np.sin(angles)))
+    return ring - ring.min(axis=0)
+
+
+def test_a_slit_that_fits_exactly_is_kept():
+    cup = np.array([[0, 0], [6, 0], [6, 6], [4, 6], [4, 1], [2, 1], [2, 6], [0, 6]], float)
+    edges = shapely.multilinestrings(no_fit_edges(cup, SQUARE))
+    assert edges.equals(shapely.box(-2, -2, 6, 6).exterior | shapely.LineString([(2, 1), (2, 6)]))
+
+
+def test_so_is_a_single_position():
+    neck = [[3.5, 6], [3.5, 4], [4, 4], [4, 2], [2, 2], [2, 4], [2.5, 4], [2.5, 6]]
+    bottle = np.array([[0, 0], [6, 0], [6, 6], *neck, [0, 6]], float)
+    assert [[2, 2], [2, 2]] in no_fit_edges(bottle, SQUARE).round(9).tolist()
+
+
+@given(st.integers(0, 10**6))
+def test_its_edges_part_the_positions_that_overlap_from_the_others(seed):
+    rng = np.random.default_rng(seed)
+    fixed, moving = star(rng), star(rng)
+    edges = no_fit_edges(fixed, moving)
+    assert just_touch(fixed, moving, edges, 1e-7)
+    positions = rng.uniform(-20, 20, (100, 2))
+    overlaps = shapely.Polygon(fixed).intersects(shapely.polygons(moving + positions[:, None]))
+    rays = shapely.linestrings(np.stack((positions, positions + 99), axis=1))
+    crossings = shapely.intersects(rays[:, None], shapely.linestrings(edges)).sum(axis=1)
+    assert (crossings % 2 == overlaps).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "same", "faulty"),
+    [("shapes1", 14, 50), ("blaz", 49, 147), ("shirts", 65, 191), ("dighe2", 100, 0)],
+)
+def test_it_agrees_with_every_sound_polygon_of_the_esicup_files(mirror, name, same, faulty):
+    paths = (*fetch_set("nesting/paper"), *fetch_set("nesting/jigsaws"))
+    [path] = (path for path in paths if path.stem == name)
+    agreements = []
+    for fixed, moving, _, theirs in published_no_fit_polygons(Source(path).xml):
+        ours = no_fit_edges(fixed, moving)
+        distance = shapely.hausdorff_distance(*map(shapely.multilinestrings, (ours, theirs)))
+        agreements.append(distance <= 0.01)
+        if not agreements[-1]:
+            assert just_touch(fixed, moving, ours, 1e-7)
+            assert not just_touch(fixed, moving, theirs, 0.01)
+    assert (agreements.count(True), agreements.count(False)) == (same, faulty)
