@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from packbench.problems.errors import InputError
     from packbench.problems.registry import register_problem
     from packbench.runner.analysis.regression import compare
-    from packbench.runner.api.solve import SolveError, check, load, load_all, solve
+    from packbench.runner.api.solve import SolveError, check, load, solve
     from packbench.runner.api.sweep import Sweep, run
+    from packbench.runner.planning.instances import load_all
     from packbench.runner.report.report import report
     from packbench.runner.results.reading import results, traces
     from packbench.runner.results.solution import Solution
@@ -50,7 +51,8 @@ _HOMES = {
     "runner.report.report": ("report",),
     "runner.results.reading": ("results", "traces"),
     "runner.results.solution": ("Solution",),
-    "runner.api.solve": ("SolveError", "check", "load", "load_all", "solve"),
+    "runner.api.solve": ("SolveError", "check", "load", "solve"),
+    "runner.planning.instances": ("load_all",),
     "runner.api.sweep": ("Sweep", "run"),
     "solvers.contract": ("Budget", "Context"),
 }

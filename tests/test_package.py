@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,10 @@ from packbench.problems.registry import built_in_problems
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = ("conf", "datasets", "problems", "runner", "solvers")
+RUNNER_LAYERS = (
+    *("cli", "tuning", "api", "tracking", "report"),
+    *("analysis", "execution", "planning", "results", "console"),
+)
 
 
 def imports(folder):
@@ -37,6 +42,36 @@ def imports(folder):
 )
 def test_imports_point_one_way(folder, forbidden):
     assert [pair for pair in imports(folder) if re.match(forbidden, pair[1])] == []
+
+
+@pytest.mark.parametrize("layer", RUNNER_LAYERS)
+def test_a_layer_of_the_runner_imports_none_above_it(layer):
+    above = RUNNER_LAYERS[: RUNNER_LAYERS.index(layer)]
+    found = [
+        (path, name)
+        for path, name in imports(f"runner/{layer}")
+        if name.startswith("packbench.runner.") and name.split(".")[2] in above
+    ]
+    assert found == []
+
+
+def test_every_module_of_the_runner_is_in_a_layer():
+    modules = (ROOT / "runner").rglob("*.py")
+    places = {path.relative_to(ROOT / "runner").parts[0] for path in modules}
+    assert places == {*RUNNER_LAYERS, "__init__.py"}
+
+
+def test_imports_are_absolute():
+    """The tests above and the kernels' cache follow imports by their full names."""
+    for folder in FOLDERS:
+        for path in (ROOT / folder).rglob("*.py"):
+            assert not re.search(r"^\s*from \.", path.read_text(encoding="utf-8"), re.M), path
+
+
+def test_no_folder_holds_more_than_14_modules():
+    modules = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
+    counts = Counter(path.parent for path in modules)
+    assert {folder: count for folder, count in counts.items() if count > 14} == {}
 
 
 @pytest.mark.parametrize(("library", "corner"), [("ray", "ray_cluster"), ("mlflow", "tracking")])

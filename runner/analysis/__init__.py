@@ -1,1 +1,1 @@
-"""What the runs say: scores, statistics, the regression gate and tuning."""
+"""What the runs say: scores, comparisons, statistics and the regression gate."""

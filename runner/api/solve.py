@@ -1,27 +1,22 @@
 """The Python API for one instance: load, solve, check."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from packbench.datasets.catalogue import all_sets, is_set, load_set
 from packbench.datasets.instance import Instance
-from packbench.datasets.reading import amended, read_instances, split_address
+from packbench.datasets.reading import amended
 from packbench.problems.contract import Verdict
-from packbench.problems.errors import InputError, unknown
+from packbench.problems.errors import InputError
 from packbench.problems.fields import Document, Fields
-from packbench.problems.registry import problem_names
-from packbench.runner.execution.attempt import Outcome
 from packbench.runner.execution.cores import usable_cores
 from packbench.runner.execution.in_process import run_here
+from packbench.runner.planning.instances import as_texts, load_all
 from packbench.runner.planning.solver_config import SolverConfig
-from packbench.runner.planning.spec import RunSpec
+from packbench.runner.planning.spec import DEFAULT_SECONDS, MOST_WORKERS, RunSpec
+from packbench.runner.results.outcome import Outcome
 from packbench.runner.results.solution import Solution, check_document, check_file
 from packbench.solvers.contract import Budget
-
-DEFAULT_SECONDS = 10.0
-MOST_WORKERS = 1024
 
 
 class SolveError(RuntimeError):
@@ -30,30 +25,6 @@ class SolveError(RuntimeError):
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(f"{outcome.status}: {outcome.error}")
         self.status = str(outcome.status)
-
-
-def as_texts(fields: Mapping[str, Any] | None) -> dict[str, str]:
-    """Python values as they would be typed after `--with FIELD=`."""
-    return {
-        name: str(value) if isinstance(value, str | Path) else json.dumps(value)
-        for name, value in (fields or {}).items()
-    }
-
-
-def load_all(
-    source: str | Path, *, problem: str | None = None, fields: Mapping[str, Any] | None = None
-) -> list[Instance]:
-    """Every instance of a file or a named set. `#NAME` after either picks one."""
-    try:
-        split_address(source)
-    except InputError:
-        name = str(source).partition("#")[0]
-        if is_set(name):
-            return load_set(str(source), as_texts(fields))
-        if name.partition("/")[0] in problem_names() and not Path(name).suffix:
-            raise unknown("instance set", name, all_sets()) from None
-        raise
-    return read_instances(source, problem, as_texts(fields))
 
 
 def load(

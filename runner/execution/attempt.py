@@ -5,15 +5,13 @@ import pickle
 import time
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
-from packbench.problems.contract import Front
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
 from packbench.runner.planning.solver_config import Setting, as_seen_by
 from packbench.runner.planning.spec import RunSpec
+from packbench.runner.results.outcome import Outcome, Status, TracePoint
 from packbench.runner.results.solution import Solution, with_claims
 from packbench.solvers.contract import (
     Budget,
@@ -28,33 +26,6 @@ from packbench.solvers.contract import (
 GRACE_SECONDS, GRACE_SHARE = 3.0, 0.1
 
 _warm: set[tuple[str, str]] = set()
-
-
-class Status(StrEnum):
-    OK = "ok"
-    TIMEOUT = "timeout"
-    CRASHED = "crashed"
-    INVALID = "invalid"
-    REFUSED = "refused"
-
-
-class TracePoint(NamedTuple):
-    seconds: float
-    evaluations: int
-    objective: float | None
-    front: Front | None
-
-
-@dataclass
-class Outcome:
-    status: Status
-    solution: Solution | None = None
-    """Only ever a plan that passed the check."""
-    error: str | None = None
-    seconds: float = 0.0
-    cpu_seconds: float | None = None
-    evaluations: int = 0
-    trace: list[TracePoint] = field(default_factory=list)
 
 
 def hard_limit(budget: Budget) -> float | None:

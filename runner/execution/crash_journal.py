@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from packbench.runner.execution.attempt import Outcome, Status, TracePoint, extend_trace
+from packbench.runner.execution.attempt import extend_trace
+from packbench.runner.results.outcome import Outcome, Status, TracePoint
 from packbench.solvers.contract import Improvement
 
 _OWN_NOTE = "packbench: "

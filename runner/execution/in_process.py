@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from packbench.runner.execution.attempt import GRACE_SECONDS, Attempt, Outcome, hard_limit, warm_up
+from packbench.runner.execution.attempt import GRACE_SECONDS, Attempt, hard_limit, warm_up
 from packbench.runner.planning.spec import RunSpec
+from packbench.runner.results.outcome import Outcome
 from packbench.solvers.contract import Improvement, in_turn
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from packbench.problems.errors import InputError, shown, unknown
 from packbench.problems.fields import Fields
-from packbench.runner.execution.attempt import Status
+from packbench.runner.results.outcome import Status
 
 
 @dataclass(frozen=True)

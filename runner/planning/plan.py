@@ -10,10 +10,9 @@ from typing import Any
 from packbench.datasets.instance import Instance
 from packbench.problems.errors import InputError, naming
 from packbench.problems.fields import Fields
-from packbench.runner.api.solve import DEFAULT_SECONDS, MOST_WORKERS, as_texts
 from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.hydra_config import BUDGET_KEYS, composed, experiment_keys, resolved
-from packbench.runner.planning.instances import InstanceLoader
+from packbench.runner.planning.instances import InstanceLoader, as_texts
 from packbench.runner.planning.options import Options, listed, read_options
 from packbench.runner.planning.overrides import Overrides, parse_overrides
 from packbench.runner.planning.solver_config import Setting, SolverConfig
@@ -23,7 +22,7 @@ from packbench.runner.planning.solver_grid import (
     refuse_too_many,
     refuse_unknown_parameters,
 )
-from packbench.runner.planning.spec import RunSpec, replication_seed
+from packbench.runner.planning.spec import DEFAULT_SECONDS, MOST_WORKERS, RunSpec, replication_seed
 from packbench.runner.planning.user_code import import_module
 from packbench.solvers.contract import Budget
 

@@ -8,6 +8,9 @@ from packbench.datasets.instance import Instance
 from packbench.runner.planning.solver_config import Setting
 from packbench.solvers.contract import Budget
 
+DEFAULT_SECONDS = 10.0
+MOST_WORKERS = 1024
+
 
 @dataclass(frozen=True)
 class RunSpec:

@@ -4,7 +4,7 @@ import socket
 from dataclasses import dataclass, field
 from typing import Any
 
-from packbench.runner.execution.attempt import Outcome, TracePoint
+from packbench.runner.results.outcome import Outcome, TracePoint
 
 _LONGEST_ERROR = 8000
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import ray
 
 from packbench.problems.errors import InputError
-from packbench.runner.execution.attempt import Status
 from packbench.runner.execution.ray_cluster.cluster_info import Nodes
 from packbench.runner.execution.ray_cluster.messages import Job, Luggage
 from packbench.runner.execution.ray_cluster.slot import Slot
 from packbench.runner.planning.options import Cluster
 from packbench.runner.planning.spec import RunSpec
+from packbench.runner.results.outcome import Status
 from packbench.runner.results.record import Record
 
 _TICK_SECONDS = 0.2

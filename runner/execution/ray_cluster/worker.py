@@ -16,12 +16,13 @@ import ray
 from packbench.datasets.instance import Instance
 from packbench.problems.user_cache import user_cache
 from packbench.runner.execution import memory
-from packbench.runner.execution.attempt import Attempt, Outcome, Status, hard_limit, judged, warm_up
+from packbench.runner.execution.attempt import Attempt, hard_limit, judged, warm_up
 from packbench.runner.execution.crash_journal import Spool, read_remains
 from packbench.runner.execution.ray_cluster.messages import Job, Luggage
 from packbench.runner.execution.ray_cluster.worker_group import Crew
 from packbench.runner.planning.solver_config import Setting
 from packbench.runner.planning.spec import RunSpec
+from packbench.runner.results.outcome import Outcome, Status
 from packbench.runner.results.record import Record, record_of
 
 _WARM_UP_SECONDS = 1800

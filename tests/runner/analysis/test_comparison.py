@@ -10,7 +10,7 @@ from packbench.runner.analysis import statistics
 from packbench.runner.analysis.comparison import contests
 from packbench.runner.analysis.headline import answer
 from packbench.runner.analysis.loading import load_results
-from packbench.runner.execution.attempt import TracePoint
+from packbench.runner.results.outcome import TracePoint
 from packbench.runner.results.record import Record
 from packbench.runner.results.store import Store
 

@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import packbench
-from packbench.runner.execution.attempt import TracePoint
 from packbench.runner.results import parquet_dataset, schema
+from packbench.runner.results.outcome import TracePoint
 from packbench.runner.results.record import Record
 from packbench.runner.results.store import Store
 
