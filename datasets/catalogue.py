@@ -10,7 +10,7 @@ from packbench.datasets.contract import InstanceSet, PublicFile
 from packbench.datasets.download import local_copy
 from packbench.datasets.instance import Instance
 from packbench.datasets.reading import amended, read_documents
-from packbench.datasets.registry import shelf_of
+from packbench.datasets.registry import datasets_of
 from packbench.datasets.source import Source
 from packbench.problems.errors import naming, unknown
 from packbench.problems.fields import FORMAT, Document
@@ -18,7 +18,7 @@ from packbench.problems.registry import built_in_problems
 
 
 def sets_of(problem: str) -> dict[str, InstanceSet]:
-    return {f"{problem}/{entry.name}": entry for entry in shelf_of(problem).sets}
+    return {f"{problem}/{entry.name}": entry for entry in datasets_of(problem).sets}
 
 
 def all_sets() -> dict[str, InstanceSet]:

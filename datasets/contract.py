@@ -1,4 +1,4 @@
-"""What each problem's folder here provides, as `SHELF`: its readers and its named sets."""
+"""What each problem's folder here provides, as `DATASETS`: its readers and its named sets."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -59,7 +59,7 @@ FileShorthand = Callable[[Document, str, Mapping[str, str]], None]
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ProblemDatasets:
     readers: Sequence[Reader] = ()
     sets: Sequence[InstanceSet] = ()
     shorthands: Mapping[str, Shorthand] = field(default_factory=dict)

@@ -6,7 +6,7 @@ from typing import Any
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.instance import HEADER_KEYS, Instance, problem_of
-from packbench.datasets.registry import shelf_of
+from packbench.datasets.registry import datasets_of
 from packbench.datasets.source import SOURCE_OPTIONS, Source, parse_json
 from packbench.problems.errors import InputError, naming, shown, unknown
 from packbench.problems.fields import FORMAT, Document, Fields, respelt
@@ -71,7 +71,7 @@ def amended(
 ) -> Document:
     """A copy of the document with the fields of `--with` applied."""
     problem = problem_of(Fields(document, None))
-    shorthands = shelf_of(problem.name).shorthands_for(fields)
+    shorthands = datasets_of(problem.name).shorthands_for(fields)
     options = (*SOURCE_OPTIONS, *(reader.options if reader else ()))
     plain = (*HEADER_KEYS[2:], *problem.instance_keys)
     document = dict(document)
@@ -101,7 +101,7 @@ def parse_value(text: str) -> Any:
 
 
 def _choose_reader(source: Source, problems: list[str]) -> tuple[str, Reader]:
-    readers = [(problem, reader) for problem in problems for reader in shelf_of(problem).readers]
+    readers = [(problem, reader) for problem in problems for reader in datasets_of(problem).readers]
     matches = [pair for pair in readers if pair[1].recognises(source)]
     suffix = source.path.suffix.lower()
     if not matches and (source.head.startswith(("{", "[")) or suffix == ".json"):

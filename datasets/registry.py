@@ -3,12 +3,14 @@
 import importlib
 from pathlib import Path
 
-from packbench.datasets.contract import Shelf
+from packbench.datasets.contract import ProblemDatasets
 from packbench.problems.registry import built_in_problems
 
 
-def shelf_of(problem: str) -> Shelf:
+def datasets_of(problem: str) -> ProblemDatasets:
     """The problem's shelf; an empty one for a problem that has only our JSON."""
     if problem in built_in_problems() and (Path(__file__).parent / problem).is_dir():
-        return getattr(importlib.import_module(f"packbench.datasets.{problem}"), "SHELF", Shelf())
-    return Shelf()
+        return getattr(
+            importlib.import_module(f"packbench.datasets.{problem}"), "DATASETS", ProblemDatasets()
+        )
+    return ProblemDatasets()

@@ -10,7 +10,7 @@ from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 
 # Aliases can make a short file stand for billions of values.
-_MOST_VALUES = 200_000
+_MAX_VALUES = 200_000
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -38,8 +38,8 @@ def _measure(root: yaml.Node | None) -> None:
             elif isinstance(node, yaml.MappingNode):
                 below += [value for _, value in node.value]
                 _refuse_repeats(node)
-            if count + len(below) > _MOST_VALUES:
-                raise InputError(f"it holds more than the limit of {_MOST_VALUES:,} values")
+            if count + len(below) > _MAX_VALUES:
+                raise InputError(f"it holds more than the limit of {_MAX_VALUES:,} values")
         level, count = below, count + len(below)
     if level:
         raise InputError(f"it is nested more than {limits.NESTING_DEPTH} levels deep")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 
 # More choices than this are noise in a message.
-_MOST_LISTED = 30
+_MAX_LISTED = 30
 
 
 class InputError(ValueError):
@@ -28,7 +28,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower()[:200], by_lower_case, n=1)
     if nearest:
         hint = f"; did you mean {by_lower_case[nearest[0]]!r}?"
-    elif 0 < len(choices) <= _MOST_LISTED:
+    elif 0 < len(choices) <= _MAX_LISTED:
         hint = f"; choose from {', '.join(choices)}"
     else:
         hint = ""

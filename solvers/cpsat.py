@@ -13,7 +13,7 @@ from packbench.solvers.contract import Context
 WORK_PER_EVALUATION = 0.001
 """In CP-SAT's deterministic seconds."""
 
-MOST_VARIABLES = 100_000
+MAX_VARIABLES = 100_000
 """Of a published model. Building one of this size takes about a second."""
 
 _POLL_SECONDS = 0.02

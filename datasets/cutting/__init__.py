@@ -1,12 +1,12 @@
 """Cutting instances: readers and named sets."""
 
-from packbench.datasets.contract import Shelf
+from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.cutting.bin_packing import BPPLIB, NAMED_LISTS, OR_LIBRARY
 from packbench.datasets.cutting.piece_table import PIECE_TABLE
 from packbench.datasets.cutting.sets import SETS
 from packbench.datasets.cutting.shorthands import FILE_SHORTHANDS
 
-SHELF = Shelf(
+DATASETS = ProblemDatasets(
     readers=(OR_LIBRARY, NAMED_LISTS, BPPLIB, PIECE_TABLE),
     sets=SETS,
     file_shorthands=FILE_SHORTHANDS,

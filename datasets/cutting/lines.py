@@ -8,7 +8,7 @@ from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 
 # Twice the longest list leaves room for headers and empty lines.
-_MOST_LINES = 2 * limits.ITEMS
+_MAX_LINES = 2 * limits.ITEMS
 
 
 def opens_with(source: Source, *shapes: str) -> bool:
@@ -21,8 +21,8 @@ class Lines:
     """Empty lines are skipped. `what` says, for a message, what the next line should hold."""
 
     def __init__(self, text: str) -> None:
-        if text.count("\n") > _MOST_LINES:
-            raise InputError(f"it has more than the limit of {_MOST_LINES:,} lines")
+        if text.count("\n") > _MAX_LINES:
+            raise InputError(f"it has more than the limit of {_MAX_LINES:,} lines")
         numbered = enumerate(map(str.strip, text.split("\n")), 1)
         self._left = [(number, line) for number, line in numbered if line][::-1]
         self._number = 0

@@ -1,10 +1,12 @@
 """Nesting instances: readers and named sets."""
 
-from packbench.datasets.contract import Shelf
+from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.nesting.drawings import DXF, SVG
 from packbench.datasets.nesting.esicup_xml import ESICUP_XML
 from packbench.datasets.nesting.sets import SETS
 from packbench.datasets.nesting.shorthands import SHORTHANDS
 from packbench.datasets.nesting.sparrow_json import SPARROW_JSON
 
-SHELF = Shelf(readers=(ESICUP_XML, SPARROW_JSON, SVG, DXF), sets=SETS, shorthands=SHORTHANDS)
+DATASETS = ProblemDatasets(
+    readers=(ESICUP_XML, SPARROW_JSON, SVG, DXF), sets=SETS, shorthands=SHORTHANDS
+)

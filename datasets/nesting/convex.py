@@ -10,12 +10,12 @@ import shapely
 
 from packbench.problems.fields import Document
 
-PARTS, MOST_REPEATS = 13, 5
+PARTS, MAX_REPEATS = 13, 5
 STRIP_WIDTH, BLOCK_LENGTH = 120, 80
 
 _SEED = 13
 # A cut leaves at least this share of a piece on each side, which rules out slivers.
-_LEAST_SHARE = 0.35
+_MIN_SHARE = 0.35
 
 Piece = list[tuple[float, float]]
 
@@ -31,12 +31,12 @@ def convex_instances() -> list[Document]:
                 for number, piece in enumerate(pieces, 1)
             ],
         }
-        for repeats in range(1, MOST_REPEATS + 1)
+        for repeats in range(1, MAX_REPEATS + 1)
     ]
 
 
 def convex_optima() -> dict[str, float]:
-    return {_name(repeats): BLOCK_LENGTH * repeats for repeats in range(1, MOST_REPEATS + 1)}
+    return {_name(repeats): BLOCK_LENGTH * repeats for repeats in range(1, MAX_REPEATS + 1)}
 
 
 def _name(repeats: int) -> str:
@@ -52,7 +52,7 @@ def _pieces() -> list[Piece]:
     while len(pieces) < PARTS:
         largest = max(pieces, key=_area)
         halves = _cut(largest, rng)
-        if min(map(_area, halves)) >= _LEAST_SHARE * _area(largest):
+        if min(map(_area, halves)) >= _MIN_SHARE * _area(largest):
             pieces.remove(largest)
             pieces += halves
     return pieces

@@ -1,13 +1,13 @@
 """Pallet instances: readers and named sets."""
 
-from packbench.datasets.contract import Shelf
+from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.pallets.bed_bpp import BED_BPP
 from packbench.datasets.pallets.box_table import BOX_TABLE
 from packbench.datasets.pallets.sets import SETS
 from packbench.datasets.pallets.shorthands import FILE_SHORTHANDS, SHORTHANDS
 from packbench.datasets.pallets.thpack import THPACK
 
-SHELF = Shelf(
+DATASETS = ProblemDatasets(
     readers=(THPACK, BED_BPP, BOX_TABLE),
     sets=SETS,
     shorthands=SHORTHANDS,

@@ -1,10 +1,10 @@
 """Sequencing instances: readers and named sets."""
 
-from packbench.datasets.contract import Shelf
+from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.sequencing.csplib import CSPLIB
 from packbench.datasets.sequencing.roadef import ROADEF
 from packbench.datasets.sequencing.sets import SETS
 from packbench.datasets.sequencing.shorthands import SHORTHANDS
 from packbench.datasets.sequencing.table import CAR_TABLE
 
-SHELF = Shelf(readers=(ROADEF, CSPLIB, CAR_TABLE), sets=SETS, shorthands=SHORTHANDS)
+DATASETS = ProblemDatasets(readers=(ROADEF, CSPLIB, CAR_TABLE), sets=SETS, shorthands=SHORTHANDS)

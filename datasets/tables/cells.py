@@ -16,7 +16,7 @@ Cell = str | int | float
 
 _SEPARATORS = ",;\t|"
 _PREVIEW_ROWS = 50
-_MOST_COLUMNS = 1024
+_MAX_COLUMNS = 1024
 _ZIP_START = b"PK\x03\x04"
 _OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
 
@@ -73,7 +73,7 @@ def _sheets(source: Source, preview: bool) -> list[Grid]:
 
 def _collected(rows: Iterable[Sequence[object]], preview: bool) -> list[list[Cell]]:
     most = _PREVIEW_ROWS if preview else limits.ITEMS + 1
-    cells = [[_cell(value) for value in row[:_MOST_COLUMNS]] for row in islice(rows, most)]
+    cells = [[_cell(value) for value in row[:_MAX_COLUMNS]] for row in islice(rows, most)]
     if len(cells) > limits.ITEMS:
         raise InputError(f"it has more than the limit of {limits.ITEMS:,} rows")
     return cells

@@ -14,7 +14,7 @@ from packbench.problems.spreadsheet import FORMULA_STARTS
 TABLE_EXTENSIONS = (".csv", ".tsv", ".xlsx")
 TABLE_OPTIONS = ("decimal", "sheet")
 
-_MOST_TITLE_ROWS = 30
+_MAX_TITLE_ROWS = 30
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _UNIT_SUFFIX = re.compile(r"[\s_/]+(?:in[\s_]+)?(mm|cm|m|in|inch|ft|kg|g|lb|s|sec|min|h)$")
 _CELL_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
@@ -170,7 +170,7 @@ def _headers(
     """Per grid that has one, its likeliest header row and how many columns that names."""
     for grid in grids_of(source, preview=preview):
         best, most = 0, 0
-        for index, cells in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
+        for index, cells in enumerate(grid.rows[:_MAX_TITLE_ROWS]):
             positions = _positions([str(cell) for cell in cells], columns)
             complete = all(column in positions for column in columns if column.required)
             if complete and len(positions) > most:

@@ -13,13 +13,13 @@ from packbench.problems.fields import Fields, as_plain
 
 INSTANCE_KEYS = ("stock", "pieces", "kerf", "goal")
 GOALS = ("remnant", "cost")
-MOST_STOCKS = 1000
-MOST_PIECE_ENTRIES = 100_000
-MOST_PIECES = 10**12
-MOST_DIGITS = 17
+MAX_STOCKS = 1000
+MAX_PIECE_ENTRIES = 100_000
+MAX_PIECES = 10**12
+MAX_DIGITS = 17
 """Of the longest bar, written with as many decimals as any length has."""
 
-_MOST_STOCKS_NAMED = 5
+_MAX_STOCKS_NAMED = 5
 
 
 class Stock(NamedTuple):
@@ -74,7 +74,7 @@ class Instance:
 
 
 def read_instance(fields: Fields) -> Instance:
-    for key, most in (("stock", MOST_STOCKS), ("pieces", MOST_PIECE_ENTRIES)):
+    for key, most in (("stock", MAX_STOCKS), ("pieces", MAX_PIECE_ENTRIES)):
         if (entries := len(fields.array(key))) > most:
             raise InputError(f"{key} has {entries:,} entries; the limit is {most:,}")
     stock = {
@@ -100,8 +100,8 @@ def read_instance(fields: Fields) -> Instance:
 def running_out(stock: Iterable[Stock], cause: str) -> InputError:
     """The refusal that names the limited ones among these stocks."""
     names = [f"{shown(each.id)} ({each.quantity:,})" for each in stock if each.quantity is not None]
-    if len(names) > _MOST_STOCKS_NAMED:
-        names[_MOST_STOCKS_NAMED:] = [f"and {len(names) - _MOST_STOCKS_NAMED} more"]
+    if len(names) > _MAX_STOCKS_NAMED:
+        names[_MAX_STOCKS_NAMED:] = [f"and {len(names) - _MAX_STOCKS_NAMED} more"]
     return InputError(f"stock {', '.join(names)} runs out: {cause}")
 
 
@@ -116,17 +116,17 @@ def _refuse_empty_or_huge(instance: Instance) -> None:
     count = sum(piece.quantity for piece in instance.pieces.values())
     if not count:
         raise InputError("there is nothing to cut: every piece has quantity 0")
-    if count > MOST_PIECES:
-        raise InputError(f"there are {count:,} pieces; the limit is {MOST_PIECES:,}")
+    if count > MAX_PIECES:
+        raise InputError(f"there are {count:,} pieces; the limit is {MAX_PIECES:,}")
     if instance.piece_length > limits.MAGNITUDE:
         raise InputError(f"the pieces' total length is above the limit of {limits.MAGNITUDE:.0e}")
     longest = max(stock.length for stock in instance.stock.values())
-    if (longest + instance.kerf) * instance.scale >= 10**MOST_DIGITS:
+    if (longest + instance.kerf) * instance.scale >= 10**MAX_DIGITS:
         lengths = [*instance._lengths, ("kerf", instance.kerf)]
         name, length = max(lengths, key=lambda pair: pair[1].denominator)
         raise InputError(
             f"{name}: {as_plain(length)} has too many decimals for bars of {as_plain(longest)}; "
-            f"round it, so that together they need at most {MOST_DIGITS} digits"
+            f"round it, so that together they need at most {MAX_DIGITS} digits"
         )
 
 

@@ -14,7 +14,7 @@ _WIDTH, _BORDER, _LEFT, _BAR, _LINE, _GAP = 1000, 20, 150, 28, 15, 14
 _SPAN = _WIDTH - _LEFT - _BORDER
 _LETTERS_A_LINE, _LETTER = 132, 6.6
 # Past these, a picture is of no use at a saw; the CSV export has everything.
-_MOST_PATTERNS, _MOST_LINES = 300, 12
+_MAX_PATTERNS, _MAX_LINES = 300, 12
 # Equal pieces narrower than this many pixels are drawn as one block.
 _NARROWEST = 5
 _KEPT = "#1a7f37"
@@ -32,7 +32,7 @@ def picture(instance: Instance, plan: CuttingPlan, title: str) -> str:
     for line in _wrapped(_stock_needed(instance, plan), _LETTERS_A_LINE + 10):
         shapes.append(svg.text(_BORDER, top, line, 13))
         top += _LINE + 2
-    for index, bars in enumerate(plan[:_MOST_PATTERNS]):
+    for index, bars in enumerate(plan[:_MAX_PATTERNS]):
         lines = _wrapped(_cuts(instance, bars, offcuts[index]), _LETTERS_A_LINE)
         shapes += _caption(bars, index + 1, top)
         shapes += _bar(instance, bars, top, scale, colours, kept=index == kept)
@@ -41,7 +41,7 @@ def picture(instance: Instance, plan: CuttingPlan, title: str) -> str:
             top += _LINE
             shapes.append(svg.text(_LEFT, top, line, 11.5))
         top += _GAP
-    if (more := len(plan) - _MOST_PATTERNS) > 0:
+    if (more := len(plan) - _MAX_PATTERNS) > 0:
         note = f"and {more:,} more patterns: export the plan as CSV for all of them"
         shapes.append(svg.text(_LEFT, top + _LINE, note, fill=svg.MUTED))
         top += 2 * _LINE
@@ -90,7 +90,7 @@ def _wrapped(phrases: list[str], letters: int) -> list[str]:
     """Lines that break between phrases only."""
     joined = f"{_NO_BREAK} · {_NO_BREAK}".join(each.replace(" ", _NO_BREAK) for each in phrases)
     return textwrap.wrap(
-        joined, letters, break_on_hyphens=False, max_lines=_MOST_LINES, placeholder=" …"
+        joined, letters, break_on_hyphens=False, max_lines=_MAX_LINES, placeholder=" …"
     )
 
 

@@ -20,7 +20,7 @@ DISTANCE_TOLERANCE = 1e-7
 
 _ANGLE_TOLERANCE = 1e-9
 # A heap of n parts breaks n² rules; nobody reads more than the first few.
-_MOST_PAIRS_NAMED = 100
+_MAX_PAIRS_NAMED = 100
 # Overlay in floating point can mistake edges that nearly coincide for a large overlap. Snap
 # rounding cannot; a grid of this share of the pair's size moves areas far less than the tolerance.
 _SNAP = 2.0**-40
@@ -33,7 +33,7 @@ def check(instance: Instance, layout: Layout) -> Verdict:
         return Verdict(tuple(violations))
     shapes = np.array([parts[part].polygon(*pose) for part, *pose in layout])
     violations += _edge_violations(instance, layout, shapes)
-    violations += islice(_pair_violations(instance, layout, shapes), _MOST_PAIRS_NAMED)
+    violations += islice(_pair_violations(instance, layout, shapes), _MAX_PAIRS_NAMED)
     length = float(shapely.bounds(shapes)[:, 2].max()) + instance.margin
     metrics = {"length": length}
     if length > 0:

@@ -18,9 +18,9 @@ Ring = NDArray[np.float64]
 
 INSTANCE_KEYS = ("strip_width", "spacing", "margin", "parts")
 PART_KEYS = ("quantity", "outline", "holes", "rotations", "drawing")
-MOST_VERTICES = 100_000
-MOST_PARTS = 100_000
-MOST_ROTATIONS = 3600
+MAX_VERTICES = 100_000
+MAX_PARTS = 100_000
+MAX_ROTATIONS = 3600
 
 # A pose may be wider than the strip by this share, which is rounding and not size.
 _ROUNDING = 1e-9
@@ -112,8 +112,8 @@ def read_instance(fields: Fields) -> Instance:
         unit=fields.text("unit", ""),
     )
     count = sum(part.quantity for part in parts)
-    if not 0 < count <= MOST_PARTS:
-        raise InputError(f"the quantities add up to {count:,}; it takes 1 to {MOST_PARTS:,} parts")
+    if not 0 < count <= MAX_PARTS:
+        raise InputError(f"the quantities add up to {count:,}; it takes 1 to {MAX_PARTS:,} parts")
     if instance.usable_width <= 0:
         raise InputError(f"a margin of {instance.margin:g} on each side leaves none of the strip")
     for part in instance.parts:
@@ -144,8 +144,8 @@ def _read_part(name: str, item: Fields) -> Part:
         drawing = read_drawing(item.get("drawing"), outline) if item.has("drawing") else None
         if raw_angles is None:
             return Part(name, quantity, outline, holes, None, drawing)
-        if not 0 < len(raw_angles) <= MOST_ROTATIONS:
-            raise InputError(f'rotations must list 1 to {MOST_ROTATIONS} angles, or be "free"')
+        if not 0 < len(raw_angles) <= MAX_ROTATIONS:
+            raise InputError(f'rotations must list 1 to {MAX_ROTATIONS} angles, or be "free"')
         angles = dict.fromkeys(float(as_number(angle, "a rotation")) % 360 for angle in raw_angles)
         return Part(name, quantity, outline, holes, tuple(angles), drawing)
 
@@ -153,8 +153,8 @@ def _read_part(name: str, item: Fields) -> Part:
 def _read_ring(points: object, what: str, *, anticlockwise: bool) -> Ring:
     if not isinstance(points, list | tuple):
         raise InputError(f"{what} must be a list of [x, y] points, not {shown(points)}")
-    if len(points) > MOST_VERTICES:
-        raise InputError(f"{what} has {len(points):,} vertices; the limit is {MOST_VERTICES:,}")
+    if len(points) > MAX_VERTICES:
+        raise InputError(f"{what} has {len(points):,} vertices; the limit is {MAX_VERTICES:,}")
     for position, point in enumerate(points, 1):
         if not isinstance(point, list | tuple) or len(point) != 2:
             raise InputError(f"point {position} of {what} must be [x, y], not {shown(point)}")

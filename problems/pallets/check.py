@@ -15,14 +15,14 @@ Cuboid = tuple[int, ...]
 """The low x, y and z, then the high ones, in steps of the instance's resolution."""
 
 # A heap of n boxes breaks n² rules; nobody reads more than the first few.
-_MOST_NAMED = 100
+_MAX_NAMED = 100
 # Neighbours are found through a grid. Finer cells hold fewer boxes, but each box visits more.
 _CELLS_PER_BOX = 30
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     rules = _Rules(instance)
-    violations = tuple(islice(rules.violations(plan), _MOST_NAMED))
+    violations = tuple(islice(rules.violations(plan), _MAX_NAMED))
     if not plan or any(load.pallet not in rules.pallets for load in plan):
         return Verdict(violations)
     used = Counter(load.pallet for load in plan)

@@ -12,16 +12,16 @@ Size = tuple[Fraction, Fraction, Fraction]
 
 INSTANCE_KEYS = ("mode", "pallets", "boxes", "fill_factor", "support")
 DIMENSIONS = ("length", "width", "height")
-MOST_BOXES = {"stacked": 100_000, "volume": 1_000_000}
-MOST_BOX_TYPES = 10_000
-MOST_PALLET_TYPES = 100
+MAX_BOXES = {"stacked": 100_000, "volume": 1_000_000}
+MAX_BOX_TYPES = 10_000
+MAX_PALLET_TYPES = 100
 SMALLEST_NUMBER = 1e-9
 
 # Lengths and weights keep this many digits of the largest limit. That absorbs the noise in
 # 304.79999999999995, and any sum of them survives a file that holds floats.
 _DIGITS = 14
 # A length must keep this many steps of that resolution, or rounding would distort it.
-_FEWEST_STEPS = 10_000
+_MIN_STEPS = 10_000
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ def size_label(size: tuple[Fraction | float, ...]) -> str:
 
 
 def read_instance(fields: Fields) -> Instance:
-    mode = fields.choice("mode", tuple(MOST_BOXES), "stacked")
-    for key, most in (("pallets", MOST_PALLET_TYPES), ("boxes", MOST_BOX_TYPES)):
+    mode = fields.choice("mode", tuple(MAX_BOXES), "stacked")
+    for key, most in (("pallets", MAX_PALLET_TYPES), ("boxes", MAX_BOX_TYPES)):
         if (listed := len(fields.array(key))) > most:
             raise InputError(f"{key} lists {listed:,} types; the limit is {most:,}")
     decks = list(fields.items("pallets", "pallet", (*DIMENSIONS, "max_weight", "cost")))
@@ -110,9 +110,9 @@ def read_instance(fields: Fields) -> Instance:
         resolution=resolution,
         unit=fields.text("unit", ""),
     )
-    if not 0 < (count := sum(box.quantity for box in boxes)) <= MOST_BOXES[mode]:
+    if not 0 < (count := sum(box.quantity for box in boxes)) <= MAX_BOXES[mode]:
         raise InputError(
-            f"the quantities add up to {count:,}; {mode} mode takes 1 to {MOST_BOXES[mode]:,} boxes"
+            f"the quantities add up to {count:,}; {mode} mode takes 1 to {MAX_BOXES[mode]:,} boxes"
         )
     for box in instance.boxes:
         _refuse_misfit(instance, box)
@@ -135,7 +135,7 @@ def _rounded(value: Fraction, step: Fraction) -> Fraction:
 def _read_size(item: Fields, resolution: Fraction) -> Size:
     length, width, height = sides = [_positive(item, key) for key in DIMENSIONS]
     for key, side in zip(DIMENSIONS, sides, strict=True):
-        if side < _FEWEST_STEPS * resolution and side % resolution:
+        if side < _MIN_STEPS * resolution and side % resolution:
             raise item.error(f"{key} is too small beside the largest pallet to be kept exactly")
     return _rounded(length, resolution), _rounded(width, resolution), _rounded(height, resolution)
 

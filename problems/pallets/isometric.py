@@ -15,7 +15,7 @@ _ACROSS, _DOWN = math.cos(math.pi / 6), 0.5
 _DECK, _DECK_PIXELS, _EARLIER = "#c9a66b", 7, "#e3e7eb"
 _SHADES = (1.0, 0.88, 0.74)
 # Comparing all pairs gives the true order of painting, but costs their number squared.
-_MOST_COMPARED = 2000
+_MAX_COMPARED = 2000
 _SMALLEST_NUMBER, _LARGEST_NUMBER = 5.0, 12.0
 
 
@@ -108,7 +108,7 @@ def painting_order(placements: Sequence[Placement]) -> list[int]:
     low = np.array([(each.x, each.y, each.z) for each in placements], float).reshape(-1, 3)
     high = low + np.array([each.size for each in placements], float).reshape(-1, 3)
     order = np.lexsort((low[:, 0] + low[:, 1], low[:, 2]))
-    if not 0 < len(order) <= _MOST_COMPARED:
+    if not 0 < len(order) <= _MAX_COMPARED:
         return list(order.tolist())
     noise = 1e-9 * high.max()
     low, high = low[order] + noise, high[order] - noise

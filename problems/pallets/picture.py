@@ -15,9 +15,9 @@ _WIDTH, _BORDER, _TOP = 1200, 20, 72
 _INNER = _WIDTH - 2 * _BORDER
 _TALLEST_VIEW, _GUTTER = 380, 28
 # Up to this many different loads are each drawn in stages, which shows the boxes inside.
-_MOST_STAGED, _BOXES_PER_STAGE = 12, 5
+_MAX_STAGED, _BOXES_PER_STAGE = 12, 5
 # Past these, a picture is too slow to open.
-_MOST_LOADS, _MOST_BOXES = 400, 20_000
+_MAX_LOADS, _MAX_BOXES = 400, 20_000
 _LEGEND_COLUMNS, _LEGEND_ENTRIES, _LEGEND_ROW = 4, 40, 20
 
 
@@ -70,7 +70,7 @@ def _groups(instance: Instance, plan: Plan) -> list[_Group]:
     boxes = {box.id: box for box in instance.boxes}
     groups: list[_Group] = []
     drawn = 0
-    for same in list(numbers.values())[:_MOST_LOADS]:
+    for same in list(numbers.values())[:_MAX_LOADS]:
         load = plan[same[0] - 1]
         pallet = pallets[load.pallet]
         volume, weight = totals(boxes, load)
@@ -82,7 +82,7 @@ def _groups(instance: Instance, plan: Plan) -> list[_Group]:
             facts += f" · weight {svg.figure(float(weight))}{limit}"
         caption = svg.shortened(f"Pallet {same[0]}{others}: {pallet.id}", 40)
         groups.append(_Group(load, pallet, same, caption, facts))
-        if (drawn := drawn + len(load.placements or ())) > _MOST_BOXES:
+        if (drawn := drawn + len(load.placements or ())) > _MAX_BOXES:
             break
     return groups
 
@@ -106,7 +106,7 @@ def _stacks(
     place = 0
     for group in groups:
         placements = group.load.placements or ()
-        staged = len(groups) <= _MOST_STAGED and len(placements) <= _MOST_BOXES // columns
+        staged = len(groups) <= _MAX_STAGED and len(placements) <= _MAX_BOXES // columns
         stages = max(1, min(columns, len(placements) // _BOXES_PER_STAGE)) if staged else 1
         if place % columns + stages > columns:
             place += -place % columns

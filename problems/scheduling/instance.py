@@ -12,10 +12,10 @@ from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
 
 INSTANCE_KEYS = ("machines", "groups")
-MOST_MACHINES = 100_000
-MOST_GROUPS = 100_000
-MOST_JOBS = 10**12
-MOST_BATCHES = 2_000_000
+MAX_MACHINES = 100_000
+MAX_GROUPS = 100_000
+MAX_JOBS = 10**12
+MAX_BATCHES = 2_000_000
 """Pairs of a group and a machine that could run it: the size of the largest schedule."""
 
 
@@ -50,21 +50,21 @@ class Instance:
 
 
 def read_instance(fields: Fields) -> Instance:
-    machines = fields.whole("machines", at_least=1, at_most=MOST_MACHINES)
-    if (entries := len(fields.array("groups"))) > MOST_GROUPS:
-        raise InputError(f"groups has {entries:,} entries; the limit is {MOST_GROUPS:,}")
+    machines = fields.whole("machines", at_least=1, at_most=MAX_MACHINES)
+    if (entries := len(fields.array("groups"))) > MAX_GROUPS:
+        raise InputError(f"groups has {entries:,} entries; the limit is {MAX_GROUPS:,}")
     groups = [
         Group(name, item.exact("time", at_least=0), item.whole("quantity", 1, at_least=0))
         for name, item in fields.items("groups", "group", ("time", "quantity"))
     ]
     if not (jobs := sum(group.quantity for group in groups)):
         raise InputError("there is nothing to schedule: every group has quantity 0")
-    if jobs > MOST_JOBS:
-        raise InputError(f"there are {jobs:,} jobs; the limit is {MOST_JOBS:,}")
-    if (batches := sum(min(group.quantity, machines) for group in groups)) > MOST_BATCHES:
+    if jobs > MAX_JOBS:
+        raise InputError(f"there are {jobs:,} jobs; the limit is {MAX_JOBS:,}")
+    if (batches := sum(min(group.quantity, machines) for group in groups)) > MAX_BATCHES:
         raise InputError(
             f"a schedule could hold {batches:,} pairs of a group and a machine; "
-            f"the limit is {MOST_BATCHES:,}"
+            f"the limit is {MAX_BATCHES:,}"
         )
     wanted = {group.id: group for group in groups if group.quantity}
     instance = Instance(machines, wanted, fields.text("unit", ""))

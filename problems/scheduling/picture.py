@@ -14,7 +14,7 @@ _SPAN = _WIDTH - _LEFT - _RIGHT
 _LETTER = 6.2
 _KEY_COLUMNS, _KEY_ENTRIES, _KEY_ROW = 4, 40, 20
 # More than this is unreadable; the CSV export has everything.
-_MOST_MACHINES, _MOST_BLOCKS = 200, 150
+_MAX_MACHINES, _MAX_BLOCKS = 200, 150
 # Jobs narrower than this many pixels are not marked off inside their block.
 _NARROWEST = 6
 
@@ -22,7 +22,7 @@ _NARROWEST = 6
 def picture(instance: Instance, schedule: Schedule, title: str) -> str:
     colours = {name: svg.colour(index) for index, name in enumerate(instance.groups)}
     loads = [instance.load(jobs) for jobs in schedule]
-    makespan, shown = max(loads), schedule[:_MOST_MACHINES]
+    makespan, shown = max(loads), schedule[:_MAX_MACHINES]
     span = float(makespan) or 1.0
     bottom = _TOP + len(shown) * _ROW
     jobs_in_all = sum(group.quantity for group in instance.groups.values())
@@ -74,11 +74,11 @@ def _row(work: list[Batch], top: int, span: float, colours: Mapping[str, str]) -
                 return drawn + svg.text(x + width / 2, top + 14, text, 11, text_anchor="middle")
         return drawn
 
-    for group, jobs, start, end in work[:_MOST_BLOCKS]:
+    for group, jobs, start, end in work[:_MAX_BLOCKS]:
         texts = [f"{group.id} × {jobs:,}", f"× {jobs:,}"] if jobs > 1 else [group.id]
         hint = f"{texts[0]}: {as_plain(start):,} to {as_plain(end):,}"
         yield block(float(start), float(end), colours[group.id], hint, texts, jobs)
-    if rest := work[_MOST_BLOCKS:]:
+    if rest := work[_MAX_BLOCKS:]:
         hint = f"{len(rest):,} more groups"
         yield block(float(rest[0].start), float(rest[-1].end), svg.STOCK, hint, [hint], 1)
 

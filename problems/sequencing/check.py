@@ -15,7 +15,7 @@ from packbench.problems.sequencing.plan import Plan, Point
 
 # A stated objective may be rounded this much.
 _STATED_TOLERANCE = 1e-6
-_MOST_VIOLATIONS = 100
+_MAX_VIOLATIONS = 100
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
@@ -29,14 +29,14 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         for fault in _wrong_cars(instance, point.sequence)
     ]
     if violations:
-        return Verdict(tuple(violations[:_MOST_VIOLATIONS]))
+        return Verdict(tuple(violations[:_MAX_VIOLATIONS]))
     values = []
     for number, point in enumerate(plan, 1):
         values.append(objective_values(instance, [instance.by_id[car] for car in point.sequence]))
         faults = (*_long_runs(instance, point), *_false_claims(instance, point, values[-1]))
         violations += [f"point {number}: {fault}" for fault in faults]
     violations += _dominated(values)
-    return _scored(instance, values, tuple(violations[:_MOST_VIOLATIONS]))
+    return _scored(instance, values, tuple(violations[:_MAX_VIOLATIONS]))
 
 
 def _scored(

@@ -10,7 +10,7 @@ from packbench.problems.contract import Front
 _PANELS_IN_ROW, _PANEL_HEIGHT = 3, 280
 _LEFT, _RIGHT, _ABOVE, _BELOW, _INSET = 62, 14, 8, 46, 10
 _POINT, _GRID = "#2f6fb3", "#dde2e7"
-_MOST_TICKS = 6
+_MAX_TICKS = 6
 
 
 def front_chart(
@@ -41,7 +41,7 @@ class _Axis:
 
     def ticks(self) -> list[float]:
         """Round values: multiples of 1, 2 or 5 times a power of ten."""
-        least = max((self._high - self._low) / _MOST_TICKS, 1 if self._whole else 1e-12)
+        least = max((self._high - self._low) / _MAX_TICKS, 1 if self._whole else 1e-12)
         if self._high == self._low:
             return [self._low]
         power = 10.0 ** math.floor(math.log10(least))

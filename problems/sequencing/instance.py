@@ -14,11 +14,11 @@ INSTANCE_KEYS = (
     *("cars", "options", "previous_cars", "paint_batch_limit", "paint_batch_rule"),
     *("line", "objectives", "ranked"),
 )
-MOST_CARS = 100_000
-MOST_OPTIONS = 256
-MOST_COLOURS = 1000
+MAX_CARS = 100_000
+MAX_OPTIONS = 256
+MAX_COLOURS = 1000
 LONGEST_WINDOW = 10_000
-MOST_CAR_STATIONS = 2_000_000
+MAX_CAR_STATIONS = 2_000_000
 
 _RANK_WEIGHTS = (10**6, 10**3, 1)
 _CAR_KEYS = ("quantity", "colour", "options", "model")
@@ -106,13 +106,13 @@ def read_instance(fields: Fields) -> Instance:
     options = _read_options(fields)
     items = dict(fields.items("cars", "car", _CAR_KEYS))
     cars = {name: _read_car(name, item, options) for name, item in items.items()}
-    _at_most(sum(car.quantity for car in cars.values()), MOST_CARS, "cars")
+    _at_most(sum(car.quantity for car in cars.values()), MAX_CARS, "cars")
     line = None
     if fields.has("line"):
         models = dict.fromkeys(item.text("model") for item in items.values())
         stations = Fields(fields.get("line"), None, "line").array("stations", [])
         pairs = len(stations) * sum(car.quantity for car in cars.values())
-        _at_most(pairs, MOST_CAR_STATIONS, "pairs of a car and a station")
+        _at_most(pairs, MAX_CAR_STATIONS, "pairs of a car and a station")
         line = read_line(fields.get("line"), models)
     limited = fields.has("paint_batch_limit")
     instance = Instance(
@@ -131,7 +131,7 @@ def read_instance(fields: Fields) -> Instance:
 
 
 def _read_options(fields: Fields) -> dict[str, Option]:
-    _at_most(len(fields.array("options", [])), MOST_OPTIONS, "options")
+    _at_most(len(fields.array("options", [])), MAX_OPTIONS, "options")
     options = {}
     for name, item in fields.items("options", "option", ("p", "q", "priority"), []):
         p, q = item.whole("p", at_least=0), item.whole("q", at_least=1, at_most=LONGEST_WINDOW)
@@ -165,7 +165,7 @@ def _read_previous_cars(
             item = Fields(entry, ("id", *_CAR_KEYS), place)
             car = _read_car(item.text("id", place), item, options)
             copies = car.quantity
-        _at_most(len(previous) + copies, MOST_CARS, "previous cars")
+        _at_most(len(previous) + copies, MAX_CARS, "previous cars")
         previous += [car] * copies
     return tuple(previous)
 
@@ -191,7 +191,7 @@ def _validate_objectives(instance: Instance) -> None:
 
 
 def _validate_paint(instance: Instance) -> None:
-    _at_most(len(instance.colours), MOST_COLOURS, "colours")
+    _at_most(len(instance.colours), MAX_COLOURS, "colours")
     limit = instance.hard_paint_limit
     if limit or Objective.COLOUR_CHANGES in instance.objectives:
         cars = (*instance.cars, *instance.previous_cars[-1:])

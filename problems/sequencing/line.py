@@ -9,7 +9,7 @@ from functools import cached_property
 from packbench.problems.errors import shown, unknown
 from packbench.problems.fields import Fields
 
-MOST_STATIONS = 500
+MAX_STATIONS = 500
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ def read_line(values: object, models: Collection[str]) -> Line:
     """The line, with the times of `models` only."""
     fields = Fields(values, ("speed", "launch_interval", "stations"), "line")
     count = len(fields.array("stations"))
-    if not 0 < count <= MOST_STATIONS:
-        raise fields.error(f"it has {count:,} stations; it needs from 1 to {MOST_STATIONS}")
+    if not 0 < count <= MAX_STATIONS:
+        raise fields.error(f"it has {count:,} stations; it needs from 1 to {MAX_STATIONS}")
     stations = tuple(
         Station(
             entry.exact("length", above=0),

@@ -8,7 +8,7 @@ from packbench.problems.sequencing.front_chart import front_chart
 from packbench.problems.sequencing.instance import Instance
 from packbench.problems.sequencing.objectives import objective_values
 from packbench.problems.sequencing.plan import Plan, Point
-from packbench.problems.sequencing.strip import MOST_CARS_DRAWN, MOST_LANES, Strip
+from packbench.problems.sequencing.strip import MAX_CARS_DRAWN, MAX_LANES, Strip
 
 _WIDTH, _TOP = 1000, 64
 
@@ -20,10 +20,10 @@ def picture(instance: Instance, plan: Plan, title: str) -> str:
     values = zip(names, front[chosen], strict=True)
     scores = " · ".join(f"{name} {svg.figure(value)}" for name, value in values)
     facts = f"{instance.size:,} cars"
-    if instance.size > MOST_CARS_DRAWN:
-        facts += f" (the first {MOST_CARS_DRAWN:,} are drawn)"
-    if len(instance.options) > MOST_LANES:
-        facts += f" · the first {MOST_LANES} of {len(instance.options)} options"
+    if instance.size > MAX_CARS_DRAWN:
+        facts += f" (the first {MAX_CARS_DRAWN:,} are drawn)"
+    if len(instance.options) > MAX_LANES:
+        facts += f" · the first {MAX_LANES} of {len(instance.options)} options"
     parts: list[str] = []
     top: float = _TOP
     if len(plan) > 1:

@@ -11,7 +11,7 @@ from packbench.problems.sequencing.instance import Car, Instance, Objective, Opt
 from packbench.problems.sequencing.objectives import colour_changes, unfinished_work, window_costs
 
 # Beyond these a picture is too large to read or to open; the caption says what is left out.
-MOST_CARS_DRAWN, MOST_LANES = 3000, 40
+MAX_CARS_DRAWN, MAX_LANES = 3000, 40
 
 _LABELS, _RIGHT = 150, 20
 _CARS_IN_ROW, _WIDEST_CAR = 170, 64
@@ -37,13 +37,13 @@ _PAINTS = {
 class Strip:
     def __init__(self, instance: Instance, day: Sequence[Car], width: float) -> None:
         self._day, self._width = day, width
-        self._drawn = min(len(day), MOST_CARS_DRAWN)
+        self._drawn = min(len(day), MAX_CARS_DRAWN)
         self._in_row = math.ceil(self._drawn / math.ceil(self._drawn / _CARS_IN_ROW))
         self._step = min((width - _LABELS - _RIGHT) / self._in_row, _WIDEST_CAR)
         self._fills = _fills(instance.colours)
         self._changes = set(colour_changes(instance, day))
         self._lanes = {
-            option: _at_fault(instance, day, option) for option in instance.options[:MOST_LANES]
+            option: _at_fault(instance, day, option) for option in instance.options[:MAX_LANES]
         }
         self._work = unfinished_work(instance.line, day) if instance.line else []
 

@@ -12,13 +12,13 @@ from packbench.runner.analysis import statistics
 from packbench.runner.analysis.scores import ranks
 
 # With more solvers than this, only the best is tested against each other one.
-_MOST_FOR_ALL_PAIRS = 12
+_MAX_FOR_ALL_PAIRS = 12
 # In the tests a failed run counts as this many points behind the worst run of all.
 _FAILURE_POINTS = 100.0
 
 
 @dataclass(frozen=True)
-class Contest:
+class SolverComparison:
     problem: str
     runs: pd.DataFrame
     """Only those on instances that every solver here met."""
@@ -75,7 +75,7 @@ class Contest:
         """The better-ranked solver is `first`. `lead` is in points of gap, and `p` is Holm's."""
         labels = self.labels
         pairs = list(combinations(labels, 2))
-        if len(labels) > _MOST_FOR_ALL_PAIRS:
+        if len(labels) > _MAX_FOR_ALL_PAIRS:
             pairs = pairs[: len(labels) - 1]
         compare = self._over_instances if self.instances > 1 else self._over_replications
         table = pd.DataFrame([{"first": a, "second": b, **compare(a, b)} for a, b in pairs])
@@ -106,7 +106,7 @@ class Contest:
         return {"lead": lead, "a12": test.statistic, "p": test.p}
 
 
-def contests(runs: pd.DataFrame) -> Iterator[Contest]:
+def contests(runs: pd.DataFrame) -> Iterator[SolverComparison]:
     """One per problem; more when some of its solvers never met the same instances."""
     for problem, remaining in runs.groupby("problem"):
         while len(remaining):
@@ -115,7 +115,7 @@ def contests(runs: pd.DataFrame) -> Iterator[Contest]:
             field = max(counts.index, key=lambda labels: (len(labels), counts[labels]))
             common = met.index[met.map(field.__eq__)]
             left_out = met.index[met.map(field.__gt__)]
-            yield Contest(
+            yield SolverComparison(
                 str(problem), remaining[remaining["instance"].isin(common)], tuple(left_out)
             )
             remaining = remaining[~remaining["instance"].isin([*common, *left_out])]

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from packbench.runner.analysis.comparison import Contest
-from packbench.runner.analysis.statistics import ALPHA, FEWEST_INSTANCES
+from packbench.runner.analysis.comparison import SolverComparison
+from packbench.runner.analysis.statistics import ALPHA, MIN_INSTANCES
 
-_FEWEST_REPLICATIONS = 4
+_MIN_REPLICATIONS = 4
 
 
 def p_text(p: float) -> str:
@@ -16,7 +16,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def answer(contest: Contest) -> str:
+def answer(contest: SolverComparison) -> str:
     standings, scope = contest.standings, counted(contest.instances, "instance")
     best, top = contest.labels[0], standings.iloc[0]
     failed = int(standings["failed"].sum())
@@ -42,7 +42,7 @@ def _points(lead: float) -> str:
     return f"{lead:.2f} points" if lead >= 0.01 else f"{abs(lead):.1g} points"
 
 
-def _tie(contest: Contest, tied: list[str], scope: str) -> str:
+def _tie(contest: SolverComparison, tied: list[str], scope: str) -> str:
     everyone = len(tied) == len(contest.labels)
     who = f"All {len(tied)} solvers" if everyone and len(tied) > 2 else _listed(tied)
     sentence = f"{who} tie{'' if everyone else ' for first place'} on {scope}"
@@ -58,12 +58,12 @@ def _listed(labels: list[str]) -> str:
     return f"{', '.join(labels[:-1])} and {labels[-1]}"
 
 
-def _significance(contest: Contest, p: float) -> str:
+def _significance(contest: SolverComparison, p: float) -> str:
     overall = contest.friedman
     if p < ALPHA and (overall is None or overall.p < ALPHA):
         return f"the difference is significant (p = {p_text(p)})"
-    if contest.instances == 1 and contest.standings["runs"].min() < _FEWEST_REPLICATIONS:
+    if contest.instances == 1 and contest.standings["runs"].min() < _MIN_REPLICATIONS:
         return "there are too few replications to tell whether that is significant"
-    if 1 < contest.instances < FEWEST_INSTANCES:
+    if 1 < contest.instances < MIN_INSTANCES:
         return "there are too few instances to tell whether that is significant"
     return f"the difference is not significant (p = {p_text(max(p, overall.p if overall else 0))})"

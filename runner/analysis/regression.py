@@ -25,7 +25,7 @@ LEVEL = 0.04
 """Over all solvers together. Under the promised 5%, to leave room for the shuffles' own noise."""
 
 _SHUFFLES = 5000
-_MOST_NAMED = 8
+_MAX_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -154,5 +154,5 @@ def _notes(runs: pd.DataFrame, paired: pd.Series) -> Iterator[str]:
 
 
 def _named(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(names[:_MAX_NAMED]) + more

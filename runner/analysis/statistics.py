@@ -11,7 +11,7 @@ from scipy import stats
 Sample = NDArray[np.float64]
 
 ALPHA = 0.05
-FEWEST_INSTANCES = 6
+MIN_INSTANCES = 6
 """With fewer, a two-sided signed-rank test cannot reach `ALPHA` whatever the results are."""
 
 _EXACT_UP_TO = 30

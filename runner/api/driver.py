@@ -18,7 +18,7 @@ from packbench.runner.console.terminal import StatusLine, warn
 from packbench.runner.execution.cores import usable_cores
 from packbench.runner.execution.progress import Progress
 from packbench.runner.execution.ray_cluster.connection import connected
-from packbench.runner.execution.ray_cluster.messages import Luggage
+from packbench.runner.execution.ray_cluster.messages import WorkerConfig
 from packbench.runner.planning.instances import unique_labels
 from packbench.runner.planning.plan import Plan
 from packbench.runner.planning.spec import RunSpec
@@ -144,10 +144,10 @@ class Driver:
             scratch = self._ray.enter_context(connected(options.cluster, meanwhile))
             from packbench.runner.execution.ray_cluster.pool import Pool
 
-            luggage = Luggage(
+            config = WorkerConfig(
                 self._sources, options.plugins, options.memory_mb, options.pictures, scratch
             )
-            self._pool = Pool(options.cluster, luggage, options.retries)
+            self._pool = Pool(options.cluster, config, options.retries)
             self._ray.callback(self._pool.close)
             if self.tracker:
                 self.tracker.wait_until_started()  # Its start would take a core from the runs.

@@ -13,7 +13,7 @@ from packbench.runner.execution.cores import usable_cores
 from packbench.runner.execution.in_process import run_here
 from packbench.runner.planning.instances import as_texts, load_all
 from packbench.runner.planning.solver_config import SolverConfig
-from packbench.runner.planning.spec import DEFAULT_SECONDS, MOST_WORKERS, RunSpec
+from packbench.runner.planning.spec import DEFAULT_SECONDS, MAX_WORKERS, RunSpec
 from packbench.runner.results.outcome import Outcome
 from packbench.runner.results.solution import Solution, check_document, check_file
 from packbench.solvers.contract import Budget
@@ -70,7 +70,7 @@ def single_spec(
         instance,
         setting,
         Budget(seconds, evaluations),
-        numbers.whole("workers", usable_cores(), at_least=1, at_most=MOST_WORKERS),
+        numbers.whole("workers", usable_cores(), at_least=1, at_most=MAX_WORKERS),
         numbers.whole("seed", at_least=0) if seed < 2**32 else int(seed),
     )
 

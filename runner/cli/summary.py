@@ -14,7 +14,7 @@ from packbench.runner.planning.spec import RunSpec
 from packbench.runner.results import schema
 from packbench.runner.results.folder import ResultFolder
 
-_MOST_FAILURES_LISTED = 5
+_MAX_FAILURES_LISTED = 5
 
 
 def plan_overview(plan: Plan, out: Path) -> dict[str, Any]:
@@ -92,10 +92,10 @@ def results_text(runs: pd.DataFrame) -> str:
         "The gap is to the best known or found on each instance, over the runs that did not fail.",
     ]
     failures = runs[runs["status"] != "ok"]
-    for run in failures.head(_MOST_FAILURES_LISTED).itertuples():
+    for run in failures.head(_MAX_FAILURES_LISTED).itertuples():
         lines.append(
             printable(f"{run.status}: {run.setting} on {run.instance}: {cause_of(run.error)}")
         )
-    if len(failures) > _MOST_FAILURES_LISTED:
-        lines.append(f"and {len(failures) - _MOST_FAILURES_LISTED:,} more: see the `error` column")
+    if len(failures) > _MAX_FAILURES_LISTED:
+        lines.append(f"and {len(failures) - _MAX_FAILURES_LISTED:,} more: see the `error` column")
     return "\n".join(lines)

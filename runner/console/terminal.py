@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from packbench.problems.contract import Verdict
 
 _TERMINAL_INTERVAL, _LOG_INTERVAL = 0.1, 10.0
-_MOST_POINTS_LISTED = 20
+_MAX_POINTS_LISTED = 20
 _LONGEST_CAUSE = 300
 
 
@@ -59,9 +59,9 @@ def describe(verdict: Verdict) -> str:
         lines.append(f"objective {float(verdict.objective):.10g}")
     elif verdict.front:
         lines.append(f"front of {len(verdict.front)} points")
-        for point in verdict.front[:_MOST_POINTS_LISTED]:
+        for point in verdict.front[:_MAX_POINTS_LISTED]:
             lines.append("  " + " / ".join(f"{value:g}" for value in point))
-        if len(verdict.front) > _MOST_POINTS_LISTED:
+        if len(verdict.front) > _MAX_POINTS_LISTED:
             lines.append("  ...")
     if verdict.metrics:
         lines.append(", ".join(f"{name} {value:.8g}" for name, value in verdict.metrics.items()))

@@ -22,7 +22,7 @@ from packbench.runner.planning.solver_grid import (
     refuse_too_many,
     refuse_unknown_parameters,
 )
-from packbench.runner.planning.spec import DEFAULT_SECONDS, MOST_WORKERS, RunSpec, replication_seed
+from packbench.runner.planning.spec import DEFAULT_SECONDS, MAX_WORKERS, RunSpec, replication_seed
 from packbench.runner.planning.user_code import import_module
 from packbench.solvers.contract import Budget
 
@@ -116,7 +116,7 @@ class _Expander:
         for entry, instances in pairs:
             fields = Fields(config | self._own(entry), None, self._place)
             seed = fields.whole("seed", at_least=0)
-            workers = fields.whole("workers", at_least=1, at_most=MOST_WORKERS)
+            workers = fields.whole("workers", at_least=1, at_most=MAX_WORKERS)
             replications = fields.whole("replications", at_least=1)
             with naming(self._place):
                 budget = _budget(fields)

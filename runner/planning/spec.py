@@ -9,7 +9,7 @@ from packbench.runner.planning.solver_config import Setting
 from packbench.solvers.contract import Budget
 
 DEFAULT_SECONDS = 10.0
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 from packbench.problems.errors import InputError, shown
 from packbench.runner.planning.conf_folders import user_conf
 
-_MOST_BYTES = 50_000_000
+_MAX_BYTES = 50_000_000
 
 _imported: dict[str, None] = {}
 
@@ -60,9 +60,9 @@ def user_sources(modules: list[str], extra_files: list[str]) -> dict[str, bytes]
             for file in files:
                 if file.is_file() and "__pycache__" not in file.parts:
                     sources[file.relative_to(home).as_posix()] = file.read_bytes()
-    if sum(map(len, sources.values())) > _MOST_BYTES:
+    if sum(map(len, sources.values())) > _MAX_BYTES:
         raise InputError(
-            f"your own code is over {_MOST_BYTES // 10**6} MB; install it on every node instead"
+            f"your own code is over {_MAX_BYTES // 10**6} MB; install it on every node instead"
         )
     return sources
 

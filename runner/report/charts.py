@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.ticker import FuncFormatter
 
 from packbench.problems.svg import INK
-from packbench.runner.analysis.comparison import Contest
+from packbench.runner.analysis.comparison import SolverComparison
 from packbench.runner.analysis.scores import gap_changes
 from packbench.runner.analysis.statistics import critical_difference
 from packbench.runner.report.chart_style import (
@@ -24,7 +24,7 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 _DASHES = ("-", "--", "-.", ":")
 
 
-def comparison_charts(contest: Contest, traces: pd.DataFrame) -> Iterator[Chart]:
+def comparison_charts(contest: SolverComparison, traces: pd.DataFrame) -> Iterator[Chart]:
     labels = [label for label in contest.labels if contest.gaps[label].notna().any()]
     labels = labels[: len(COLOURS)]
     if not labels:
@@ -40,7 +40,7 @@ def comparison_charts(contest: Contest, traces: pd.DataFrame) -> Iterator[Chart]
         yield chart
 
 
-def _gap_boxes(contest: Contest, labels: list[str]) -> Chart:
+def _gap_boxes(contest: SolverComparison, labels: list[str]) -> Chart:
     chart = Chart("Gap to the best", "Quartiles and range of the runs; a diamond marks the mean.")
     by_label = contest.runs.groupby("label")["gap_to_best"]
     with drawing(chart, 1.0 + 0.3 * len(labels)) as axes:
@@ -63,7 +63,7 @@ def _gap_boxes(contest: Contest, labels: list[str]) -> Chart:
     return chart
 
 
-def _mean_ranks(contest: Contest, labels: list[str]) -> Chart:
+def _mean_ranks(contest: SolverComparison, labels: list[str]) -> Chart:
     difference = critical_difference(len(contest.labels), contest.instances)
     chart = Chart(
         "Critical difference",
@@ -81,7 +81,7 @@ def _mean_ranks(contest: Contest, labels: list[str]) -> Chart:
     return chart
 
 
-def _profiles(contest: Contest, labels: list[str]) -> Chart:
+def _profiles(contest: SolverComparison, labels: list[str]) -> Chart:
     chart = Chart(
         "Performance profiles",
         "The share of instances on which a solver is within a factor of the best one.",
@@ -103,7 +103,7 @@ def _profiles(contest: Contest, labels: list[str]) -> Chart:
     return chart
 
 
-def _gap_over_time(contest: Contest, labels: list[str], traces: pd.DataFrame) -> Chart:
+def _gap_over_time(contest: SolverComparison, labels: list[str], traces: pd.DataFrame) -> Chart:
     chart = Chart(
         "Gap against time",
         "The mean over all runs; one without a solution yet counts as 100%. Its mean over the "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from packbench.problems.svg import INK
-from packbench.runner.analysis.comparison import Contest
+from packbench.runner.analysis.comparison import SolverComparison
 from packbench.runner.report.chart_style import (
     COLOURS,
     Chart,
@@ -18,20 +18,20 @@ from packbench.runner.report.chart_style import (
     short,
 )
 
-_MOST_MAPS, _MOST_VALUES, _MOST_FRONTS, _MOST_POINTS = 6, 16, 10, 300
+_MAX_MAPS, _MAX_VALUES, _MAX_FRONTS, _MAX_POINTS = 6, 16, 10, 300
 _MARKERS = "os^Dvp<>hX"
 
 
-def parameter_maps(contest: Contest) -> Iterator[Chart]:
-    return islice(_all_maps(contest), _MOST_MAPS)
+def parameter_maps(contest: SolverComparison) -> Iterator[Chart]:
+    return islice(_all_maps(contest), _MAX_MAPS)
 
 
-def _all_maps(contest: Contest) -> Iterator[Chart]:
+def _all_maps(contest: SolverComparison) -> Iterator[Chart]:
     for solver, runs in contest.runs[contest.runs["ok"]].groupby("solver"):
         gaps = runs.groupby("params")["gap_to_best"].mean()
         values = pd.DataFrame([json.loads(text) for text in gaps.index], index=gaps.index)
         values = values.map(lambda v: v if isinstance(v, int | float | str) else json.dumps(v))
-        varied = [name for name in values if 1 < values[name].nunique() <= _MOST_VALUES]
+        varied = [name for name in values if 1 < values[name].nunique() <= _MAX_VALUES]
         for names in list(combinations(varied, 2)) or [(name,) for name in varied]:
             across = values[names[0]]
             down = values[names[1]] if len(names) > 1 else pd.Series("", gaps.index, name="")
@@ -55,9 +55,9 @@ def _heat_map(solver: str, table: pd.DataFrame) -> Chart:
     return chart
 
 
-def front_charts(contest: Contest) -> Iterator[Chart]:
+def front_charts(contest: SolverComparison) -> Iterator[Chart]:
     runs = contest.runs[contest.runs["ok"] & contest.runs["front"].notna()]
-    for instance, group in islice(runs.groupby("instance"), _MOST_FRONTS):
+    for instance, group in islice(runs.groupby("instance"), _MAX_FRONTS):
         best = group.loc[group.groupby("label")["gap_to_best"].idxmin()].set_index("label")
         fronts = {label: np.stack(front) for label, front in best["front"].items()}
         if (objectives := next(iter(fronts.values())).shape[1]) > 1:
@@ -76,7 +76,7 @@ def _fronts(instance: str, fronts: dict[str, np.ndarray], labels: list[str], cou
         ):
             marks = []
             for index, label in shown:
-                points = fronts[label][:: -(-len(fronts[label]) // _MOST_POINTS)]
+                points = fronts[label][:: -(-len(fronts[label]) // _MAX_POINTS)]
                 look = {"color": COLOURS[index], "markersize": 4, "markerfacecolor": "none"}
                 marks += axes.plot(points[:, x], points[:, y], _MARKERS[index], **look)
             axes.set(xlabel=f"objective {x + 1}", ylabel=f"objective {y + 1}")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from packbench import __version__
 from packbench.problems.svg import escaped
-from packbench.runner.analysis.comparison import Contest, contests
+from packbench.runner.analysis.comparison import SolverComparison, contests
 from packbench.runner.analysis.headline import answer, counted
 from packbench.runner.analysis.loading import Results, load_results
 from packbench.runner.report import result_tables
@@ -23,8 +23,8 @@ from packbench.runner.results.folder import ResultFolder
 
 # Of solutions' pictures, over the whole page: it must stay small enough to send and to open.
 _PICTURE_BYTES = 3_000_000
-_MOST_PICTURES = 40
-_MOST_LEFT_OUT_NAMED = 30
+_MAX_PICTURES = 40
+_MAX_LEFT_OUT_NAMED = 30
 _WRITTEN = ".written"
 
 
@@ -86,7 +86,7 @@ def write_report(results: Results, folder: Path) -> Report:
     return Report(folder / "index.html", answers)
 
 
-def _titles(groups: list[Contest]) -> list[str]:
+def _titles(groups: list[SolverComparison]) -> list[str]:
     problems = [contest.problem for contest in groups]
     return [
         (contest.problem or "Results")
@@ -104,17 +104,17 @@ def _provenance(runs: pd.DataFrame) -> str:
     )
 
 
-def _left_out(contest: Contest) -> str:
+def _left_out(contest: SolverComparison) -> str:
     if not (names := contest.left_out):
         return ""
-    listed = ", ".join(names[:_MOST_LEFT_OUT_NAMED]) + ", …" * (len(names) > _MOST_LEFT_OUT_NAMED)
+    listed = ", ".join(names[:_MAX_LEFT_OUT_NAMED]) + ", …" * (len(names) > _MAX_LEFT_OUT_NAMED)
     text = (
         f"Left out, since not every solver met them: {counted(len(names), 'instance')} ({listed})."
     )
     return tagged("p", text, "note")
 
 
-def _best_solutions(contest: Contest, room: int) -> str:
+def _best_solutions(contest: SolverComparison, room: int) -> str:
     charts = list(_best_pictures(contest, room))
     if not charts:
         return ""
@@ -123,9 +123,9 @@ def _best_solutions(contest: Contest, room: int) -> str:
     return f"<h3>The best solution on each instance</h3>{note}{gallery(charts)}"
 
 
-def _best_pictures(contest: Contest, room: int) -> Iterator[Chart]:
+def _best_pictures(contest: SolverComparison, room: int) -> Iterator[Chart]:
     runs = contest.runs[contest.runs["ok"]].sort_values(["instance", "gap_to_best", "seconds"])
-    for run in runs.drop_duplicates("instance").head(_MOST_PICTURES).itertuples():
+    for run in runs.drop_duplicates("instance").head(_MAX_PICTURES).itertuples():
         path = ResultFolder(run.folder).picture(run.run_id)
         if Path(run.folder).is_dir() and path.is_file() and path.stat().st_size <= room:
             room -= path.stat().st_size

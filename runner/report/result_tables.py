@@ -6,19 +6,19 @@ from itertools import combinations
 import pandas as pd
 
 from packbench.runner.analysis import statistics
-from packbench.runner.analysis.comparison import Contest
+from packbench.runner.analysis.comparison import SolverComparison
 from packbench.runner.analysis.headline import p_text
 from packbench.runner.analysis.published import beside_published
 from packbench.runner.console.terminal import cause_of
 from packbench.runner.report.table import Sheet
 
 # Tukey's test integrates numerically for each pair, so it is run on the leaders only.
-_MOST_FOR_TUKEY = 8
-_MOST_SOLVER_COLUMNS = 200
+_MAX_FOR_TUKEY = 8
+_MAX_SOLVER_COLUMNS = 200
 _OWN_COLUMNS = ("objective", "seconds", "evaluations")
 
 
-def standings(contest: Contest) -> Sheet:
+def standings(contest: SolverComparison) -> Sheet:
     headers = {
         "label": "solver",
         "rank": "mean rank",
@@ -39,7 +39,7 @@ def standings(contest: Contest) -> Sheet:
     return Sheet("standings", "Standings", _chosen(contest.standings.reset_index(), headers), note)
 
 
-def paired_tests(contest: Contest) -> Iterator[Sheet]:
+def paired_tests(contest: SolverComparison) -> Iterator[Sheet]:
     if contest.pairs.empty:
         return
     headers = {"first": "solver", "second": "against", "wins": "wins", "ties": "ties"}
@@ -54,7 +54,7 @@ def paired_tests(contest: Contest) -> Iterator[Sheet]:
     yield Sheet("paired-tests", "Paired tests", frame, note, {len(frame.columns) - 1: ".2g"})
 
 
-def classic_tests(contest: Contest) -> Iterator[Sheet]:
+def classic_tests(contest: SolverComparison) -> Iterator[Sheet]:
     """The analysis that the papers use, on the raw values."""
     runs, overall, pairs = contest.runs[contest.runs["ok"]], [], []
     for measure in ("objective", "hypervolume", "seconds"):
@@ -63,7 +63,7 @@ def classic_tests(contest: Contest) -> Iterator[Sheet]:
         if len(groups) < 2 or not (test := statistics.anova(list(groups.values()))):
             continue
         overall.append({"measure": measure, "F": test.statistic, "p": test.p})
-        leaders = [label for label in contest.labels if label in groups][:_MOST_FOR_TUKEY]
+        leaders = [label for label in contest.labels if label in groups][:_MAX_FOR_TUKEY]
         if statistics.anova(samples := [groups[label] for label in leaders]):
             ps = statistics.tukey(samples)
             for (i, first), (j, second) in combinations(enumerate(leaders), 2):
@@ -74,21 +74,21 @@ def classic_tests(contest: Contest) -> Iterator[Sheet]:
         note = "It ignores that the solvers met the same instances: trust the paired tests first."
         yield Sheet("anova", "One-way ANOVA", pd.DataFrame(overall), note, {1: ".4g", 2: ".4g"})
     if pairs:
-        many = len(contest.labels) > _MOST_FOR_TUKEY
-        note = f"Among the {_MOST_FOR_TUKEY} best solvers." if many else ""
+        many = len(contest.labels) > _MAX_FOR_TUKEY
+        note = f"Among the {_MAX_FOR_TUKEY} best solvers." if many else ""
         yield Sheet("tukey", "Tukey's test", pd.DataFrame(pairs), note, {3: ".4g", 4: ".2g"})
 
 
-def gaps(contest: Contest) -> Sheet:
-    frame = contest.gaps[contest.labels[:_MOST_SOLVER_COLUMNS]]
+def gaps(contest: SolverComparison) -> Sheet:
+    frame = contest.gaps[contest.labels[:_MAX_SOLVER_COLUMNS]]
     frame = frame.reset_index(allow_duplicates=True)
     note = "The mean gap in per cent. A cell is empty where every run failed."
-    if len(contest.labels) > _MOST_SOLVER_COLUMNS:
-        note += f" For the {_MOST_SOLVER_COLUMNS} best solvers."
+    if len(contest.labels) > _MAX_SOLVER_COLUMNS:
+        note += f" For the {_MAX_SOLVER_COLUMNS} best solvers."
     return Sheet("gaps", "Gap by instance", frame, note, best_from=1)
 
 
-def measures(contest: Contest) -> Sheet:
+def measures(contest: SolverComparison) -> Sheet:
     runs = contest.runs[contest.runs["ok"]]
     names = dict.fromkeys(name for metrics in runs["metrics"] for name in metrics or ())
     columns = [name for name in (*_OWN_COLUMNS, *names) if runs[name].notna().any()]

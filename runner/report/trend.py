@@ -18,13 +18,13 @@ from packbench.runner.report.page import gallery, page, tagged
 from packbench.runner.report.table import Sheet
 from packbench.runner.results.atomic_write import write_atomically
 
-_MOST_NIGHTS = 120
-_MOST_TICKS = 8
+_MAX_NIGHTS = 120
+_MAX_TICKS = 8
 
 
 def write_trend(nights: list[Path], path: Path, comparison: Comparison | None) -> None:
     """`nights` are result folders, oldest first; `comparison` is the last one's."""
-    nights = nights[-_MOST_NIGHTS:]
+    nights = nights[-_MAX_NIGHTS:]
     runs = load_results(nights).runs
     runs["night"] = runs["folder"].map({str(night): night.name for night in nights})
     names = [night.name for night in nights]
@@ -55,7 +55,7 @@ def _chart(problem: str, gaps: pd.DataFrame) -> Chart:
             axes.plot(values, "o-", color=colour, markersize=4)[0]
             for values, colour in zip(gaps.to_numpy(), COLOURS, strict=False)
         ]
-        ticks = range(len(gaps.columns) - 1, -1, -(1 + len(gaps.columns) // _MOST_TICKS))
+        ticks = range(len(gaps.columns) - 1, -1, -(1 + len(gaps.columns) // _MAX_TICKS))
         axes.set_xticks(ticks, [short(gaps.columns[tick])[:10] for tick in ticks])
         axes.set_ylabel("mean gap, %")
         axes.grid()

@@ -12,7 +12,7 @@ from packbench.runner.tracking.views import link
 from packbench.solvers.process_guard import guarded
 
 HOST = "127.0.0.1"
-_MOST_LINKS = 10
+_MAX_LINKS = 10
 OFFLINE = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
 
 
@@ -42,6 +42,6 @@ def _print_links(uri: str, server: str) -> None:
     from packbench.runner.tracking.client import open_client
 
     with suppress(Exception):  # The server says what is wrong with a store.
-        for each in open_client(uri).search_experiments(max_results=_MOST_LINKS):
+        for each in open_client(uri).search_experiments(max_results=_MAX_LINKS):
             if each.name != "Default":
                 print(f"{printable(each.name)}: {link(server, each.experiment_id)}", flush=True)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from packbench.runner.tracking.experiment import Experiment
 
 # Runs beyond these, and those that end while MLflow is down, are read back from Parquet.
-_MOST_WAITING = 5000
+_MAX_WAITING = 5000
 _RETRY_SECONDS = 30.0
 _GATHER_SECONDS = 2.0
 _START_SECONDS = 5.0
@@ -31,7 +31,7 @@ class Tracker:
         self._name = options.name
         if folder.path.resolve() != (DEFAULT_ROOT / options.name).resolve():
             self._name += f" ({folder.path.resolve().name})"
-        self._waiting: queue.Queue[Record] = queue.Queue(_MOST_WAITING)
+        self._waiting: queue.Queue[Record] = queue.Queue(_MAX_WAITING)
         self._started, self._ending = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._follow, name="tracker", daemon=True)
         self._experiment: Experiment | None = None

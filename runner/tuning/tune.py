@@ -87,7 +87,7 @@ def _sentence(changes: np.ndarray, *, is_default: bool) -> str:
         return "No candidate beat the default on the training instances."
     mean, p = changes.mean(), statistics.signed_rank(changes)
     verdict = f"{abs(mean):.2f}% {'better' if mean < 0 else 'worse'} than" if mean else "level with"
-    if len(changes) < statistics.FEWEST_INSTANCES:
+    if len(changes) < statistics.MIN_INSTANCES:
         certainty = "too few to tell whether that is significant"
     else:
         certainty = f"{'' if p < statistics.ALPHA else 'not '}significant, p = {p_text(p)}"

@@ -12,7 +12,7 @@ import pandas as pd
 from packbench.runner.analysis.loading import load_results
 from packbench.runner.analysis.regression import judge
 
-MOST_FALSE_ALARMS, LEAST_POWER = 0.05, 0.90
+MAX_FALSE_ALARMS, MIN_POWER = 0.05, 0.90
 
 
 def generated_design(solvers: int = 10, instances: int = 8, runs: int = 3) -> pd.DataFrame:
@@ -55,9 +55,9 @@ def main() -> int:
     design = measured_design(arguments.like) if arguments.like else generated_design()
     false_alarms = alarms(design, arguments.nights, 0.0, seed=0)
     power = alarms(design, arguments.nights, 1.0, seed=1)
-    print(f"false alarms: {false_alarms:.1%} of nights (target: at most {MOST_FALSE_ALARMS:.0%})")
-    print(f"one point caught: {power:.1%} of nights (target: at least {LEAST_POWER:.0%})")
-    return int(false_alarms > MOST_FALSE_ALARMS or power < LEAST_POWER)
+    print(f"false alarms: {false_alarms:.1%} of nights (target: at most {MAX_FALSE_ALARMS:.0%})")
+    print(f"one point caught: {power:.1%} of nights (target: at least {MIN_POWER:.0%})")
+    return int(false_alarms > MAX_FALSE_ALARMS or power < MIN_POWER)
 
 
 if __name__ == "__main__":

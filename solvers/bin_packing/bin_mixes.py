@@ -15,7 +15,7 @@ from packbench.solvers.bin_packing.column_generation.bounds import Certificate
 from packbench.solvers.bin_packing.model import Integers, Kind, Packing
 
 # Entries of the list, mixes times kinds: each certificate goes through all of them.
-_MOST_ENTRIES = 600_000
+_MAX_ENTRIES = 600_000
 # Among more mixes than this, the relaxation chooses better than our ranking does.
 _FEW = 40
 # Values are summed in floating point. This share of the total covers the rounding.
@@ -118,7 +118,7 @@ def _affordable(packing: Packing, most: list[int], need: float, best: int) -> In
             elif gain < -1e-6 * most[kind]:
                 high = np.clip(np.ceil(lack / gain), -1, high).astype(np.int64)
         options = high - low + 1
-        if options.sum(dtype=float) * len(kinds) > _MOST_ENTRIES:
+        if options.sum(dtype=float) * len(kinds) > _MAX_ENTRIES:
             return None
         rows = np.repeat(np.arange(len(money)), options)
         taken = low[rows] + np.arange(len(rows)) - (np.cumsum(options) - options)[rows]

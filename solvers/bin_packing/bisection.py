@@ -19,15 +19,15 @@ from packbench.solvers.bin_packing.local_search.bin_removal import squeezed
 from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, Plan
 from packbench.solvers.contract import Budget, Context
 
-MOST_ROWS = 2000
+MAX_ROWS = 2000
 """With more distinct sizes than this, the master is too slow to help, and is left out."""
 
 # Evaluations that a question gets in the first round, at each stage.
 _SQUEEZING_EFFORT, _ROOT_EFFORT, _DIVING_EFFORT, _FINISH_EFFORT = 300, 3000, 100, 300
 # The local search gets one evaluation of patience per so many sizes, as the master slows too.
-_SIZES_PER_PATIENCE, _MOST_PATIENCE = 8, 40
+_SIZES_PER_PATIENCE, _MAX_PATIENCE = 8, 40
 # Patterns that the finish may list in the first round, and ever: CP-SAT needs memory for each.
-_FIRST_CANDIDATES, _MOST_CANDIDATES = 3000, 100_000
+_FIRST_CANDIDATES, _MAX_CANDIDATES = 3000, 100_000
 # A round's bisection ends when this share of the gap is left to try.
 _RESOLUTION = 1 / 8
 _KEPT_ROOTS = 4
@@ -83,7 +83,7 @@ class Search:
     def decide(self, question: Question, effort: int) -> bool:
         """Try the pattern methods. False when the master is too slow for this effort."""
         packing, cutoff, _ = question
-        if len(packing.largest_first) > MOST_ROWS:
+        if len(packing.largest_first) > MAX_ROWS:
             return False
         root = self._root(question)
         in_time = settle(root, cutoff, self.run, effort * _ROOT_EFFORT)
@@ -116,7 +116,7 @@ class Search:
                 asked.add(question[:2])
                 if not ask(question, effort):
                     return
-                if self.run.evaluations > last and len(question.packing.sizes) <= MOST_ROWS:
+                if self.run.evaluations > last and len(question.packing.sizes) <= MAX_ROWS:
                     return
             if goal.best > aim:
                 low = max(aim + 1, goal.bound)
@@ -146,7 +146,7 @@ class Search:
 
     def _squeezes(self, question: Question, start: Plan, effort: int) -> bool:
         packing = question.packing
-        patience = effort * min(1 + len(packing.sizes) // _SIZES_PER_PATIENCE, _MOST_PATIENCE)
+        patience = effort * min(1 + len(packing.sizes) // _SIZES_PER_PATIENCE, _MAX_PATIENCE)
         if (outcome := squeezed(packing, start, question.cutoff, patience, self.run)) is None:
             return False
         self.goal.offer(outcome.plan)
@@ -176,7 +176,7 @@ class Search:
         if root.certificate is None:
             return
         self.goal.learn(root.certificate)
-        most = min(effort * _FIRST_CANDIDATES, _MOST_CANDIDATES)
+        most = min(effort * _FIRST_CANDIDATES, _MAX_CANDIDATES)
         answer = enumeration.answer(root, question.cutoff, most, effort * _FINISH_EFFORT, self.run)
         if answer.refuted:
             self._refute(question)

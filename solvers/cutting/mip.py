@@ -10,7 +10,7 @@ from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.problems.errors import InputError
 from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
-from packbench.solvers.cpsat import MOST_VARIABLES, solve_model
+from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
 from packbench.solvers.cutting.model import Order
 
 # CP-SAT refuses sums that could pass 64 bits.
@@ -74,10 +74,10 @@ def _bars(packing: Packing, objective: int, keeps_offcut: bool) -> list[int]:
         min(pieces, limit or pieces, objective // cost + keeps_offcut if cost else pieces)
         for _, cost, limit in packing.kinds
     ]
-    if (variables := sum(counts) * len(packing.sizes)) > MOST_VARIABLES:
+    if (variables := sum(counts) * len(packing.sizes)) > MAX_VARIABLES:
         raise InputError(
             f"the integer model would have {variables:,} variables, and the limit is "
-            f"{MOST_VARIABLES:,}; use cutting/exact"
+            f"{MAX_VARIABLES:,}; use cutting/exact"
         )
     if max(packing.volume, *(sum(counts) * max(kind[:2]) for kind in packing.kinds)) > _LARGEST_SUM:
         raise InputError("lengths or costs have too many digits for CP-SAT; use cutting/exact")

@@ -19,7 +19,7 @@ Integers = NDArray[np.int64]
 # The greatest capacity: exact in a float, with room for CP-SAT to add up a row of such terms.
 _CEILING = 2**48
 # The dearest pallet's cost as a whole number.
-_MOST_COST = 2**32
+_MAX_COST = 2**32
 
 
 def require_mode(instance: Instance, mode: str) -> None:
@@ -78,7 +78,7 @@ class Order:
         self.quantities = np.array([box.quantity for box in boxes], np.int64)
         self.costs = np.array([float(pallet.cost) for pallet in pallets])
         self.cost_step = common_step(pallet.cost for pallet in pallets)
-        self.cost_unit = max(self.cost_step, max(pallet.cost for pallet in pallets) / _MOST_COST)
+        self.cost_unit = max(self.cost_step, max(pallet.cost for pallet in pallets) / _MAX_COST)
         self.whole_costs = [pallet.cost // self.cost_unit for pallet in pallets]
         """In that unit. Finer costs are rounded down, so that bounds stay true."""
         self.rounded = False

@@ -10,7 +10,7 @@ from packbench.problems.errors import InputError
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing.model import Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
-from packbench.solvers.cpsat import MOST_VARIABLES, solve_model
+from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
 from packbench.solvers.parameters import in_range
 from packbench.solvers.scheduling.lpt import longest_first
 from packbench.solvers.scheduling.model import Workload
@@ -41,10 +41,10 @@ class IntegerProgramme:
 
 
 def refuse_large_model(instance: Instance) -> None:
-    if (variables := len(set(instance.ticks.values())) * instance.machines) > MOST_VARIABLES:
+    if (variables := len(set(instance.ticks.values())) * instance.machines) > MAX_VARIABLES:
         raise InputError(
             f"the integer programme would have {variables:,} variables, and the limit is "
-            f"{MOST_VARIABLES:,}; use scheduling/exact"
+            f"{MAX_VARIABLES:,}; use scheduling/exact"
         )
 
 

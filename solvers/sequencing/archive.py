@@ -9,11 +9,11 @@ from packbench.solvers.contract import Context
 from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Integers, Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 
-MOST_POINTS = 10_000
+MAX_POINTS = 10_000
 
 # By default a front has this many points at most, and fewer on a long day: each is a whole
 # sequence to store and to check.
-_POINTS, _CARS_IN_FRONT, _FEWEST_POINTS = 1000, 400_000, 20
+_POINTS, _CARS_IN_FRONT, _MIN_POINTS = 1000, 400_000, 20
 # Each front that is reported is stored, so the next waits for this much more work.
 _REPORT_GROWTH = 1.4
 # Thinning is costly, so it waits until the archive has this many times its size.
@@ -23,7 +23,7 @@ _SLACK = 2
 class Archive:
     def __init__(self, encoding: Encoding, run: Context, points: int | None) -> None:
         self._encoding, self._run = encoding, run
-        self.points = points or min(max(_CARS_IN_FRONT // encoding.size, _FEWEST_POINTS), _POINTS)
+        self.points = points or min(max(_CARS_IN_FRONT // encoding.size, _MIN_POINTS), _POINTS)
         self.orders: Cars = np.empty((0, encoding.size), dtype=np.uint32)
         self.values: Values = np.empty((0, len(encoding.units)))
         self._plan: Plan = ()

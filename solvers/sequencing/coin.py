@@ -14,7 +14,7 @@ from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.population.base import Generations, PopulationSearch, pareto_ranks
 from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
 
-MOST_CARS = 2000
+MAX_CARS = 2000
 """The matrix has an entry for each pair of cars, and sampling one order reads half of it."""
 
 
@@ -31,9 +31,9 @@ class Coin(PopulationSearch):
         in_range(self, "floor", 1e-9, 0.99)
 
     def validate(self, instance: Instance) -> None:
-        if instance.size > MOST_CARS:
+        if instance.size > MAX_CARS:
             raise InputError(
-                f"it has {instance.size:,} cars, and COIN's matrix takes at most {MOST_CARS:,}; "
+                f"it has {instance.size:,} cars, and COIN's matrix takes at most {MAX_CARS:,}; "
                 "use sequencing/pareto-search or sequencing/ranked-search"
             )
 

@@ -20,7 +20,7 @@ Curve = NDArray[np.float64]
 """Control points as rows of (w x, w y, w), with weights w above 0. A line has two rows."""
 Points = NDArray[np.complex128]
 
-MOST_DEGREE = 11
+MAX_DEGREE = 11
 """Of a spline. AutoCAD draws none higher."""
 
 _QUARTER_TURN = math.pi / 2 + 1e-6
@@ -67,8 +67,8 @@ def spline(
     """A NURBS curve, one piece for each span between knots."""
     from scipy.interpolate import BSpline
 
-    if not 1 <= degree <= MOST_DEGREE:
-        raise InputError(f"its degree is {degree}; it takes 1 to {MOST_DEGREE}")
+    if not 1 <= degree <= MAX_DEGREE:
+        raise InputError(f"its degree is {degree}; it takes 1 to {MAX_DEGREE}")
     if len(knots) != len(points) + degree + 1 or len(weights) != len(points):
         raise InputError("its numbers of control points, weights and knots do not agree")
     if not all(weight > 0 for weight in weights):

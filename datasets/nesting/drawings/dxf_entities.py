@@ -9,7 +9,7 @@ import numpy as np
 from ezdxf.math import OCS, Vec3
 
 from packbench.datasets.nesting.drawings.curves import (
-    MOST_DEGREE,
+    MAX_DEGREE,
     Curve,
     arc,
     bezier,
@@ -23,7 +23,7 @@ from packbench.problems.fields import as_number
 CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
 
 # Fitting a spline takes the square of this in memory.
-_MOST_FIT_POINTS = 2000
+_MAX_FIT_POINTS = 2000
 _SPLINE_FRAME_VERTEX = 16
 
 
@@ -99,9 +99,9 @@ def _spline(entity: Any) -> list[Curve]:
         points, weights, degree = entity.control_points, entity.weights, entity.dxf.degree
         knots = list(entity.knots)
     else:
-        if len(entity.fit_points) > _MOST_FIT_POINTS or entity.dxf.degree > MOST_DEGREE:
+        if len(entity.fit_points) > _MAX_FIT_POINTS or entity.dxf.degree > MAX_DEGREE:
             raise InputError(
-                f"the limits are {_MOST_FIT_POINTS:,} fit points and degree {MOST_DEGREE}"
+                f"the limits are {_MAX_FIT_POINTS:,} fit points and degree {MAX_DEGREE}"
             )
         if entity.closed and len(entity.fit_points) and not len(entity.control_points):
             return _closed_through([_flat(point) for point in entity.fit_points])

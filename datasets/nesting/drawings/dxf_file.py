@@ -34,12 +34,12 @@ _UNREADABLE = ("REGION", "3DSOLID", "BODY", "SURFACE", "MESH", "3DFACE", "MLINE"
 _US_SURVEY_FOOT, _US_SURVEY_INCH = 21, 22
 _MILLIMETRES = {unit.dxf_code: unit.millimetres for unit in UNITS if unit.dxf_code}
 _MILLIMETRES |= {_US_SURVEY_FOOT: 1200_000 / 3937, _US_SURVEY_INCH: 100_000 / 3937}
-_MOST_BYTES = 50_000_000
+_MAX_BYTES = 50_000_000
 
 
 def read_dxf(source: Source, settings: Settings) -> Sketch:
-    if len(source.data) > _MOST_BYTES:
-        raise InputError(f"it is larger than the limit of {_MOST_BYTES // 10**6} MB for DXF")
+    if len(source.data) > _MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {_MAX_BYTES // 10**6} MB for DXF")
     with _as_input_error("it is not valid DXF"):
         document, states_unit = _load(source)
         code = document.units if states_unit and not settings.drawing_unit else 0

@@ -16,7 +16,7 @@ from packbench.problems import limits
 from packbench.problems.errors import InputError
 
 # Pairs of contours whose bounding boxes meet.
-_MOST_PAIRS = 2_000_000
+_MAX_PAIRS = 2_000_000
 # An open stroke whose ends are closer than this share of its length was meant to be closed.
 _NEARLY_CLOSED = 0.1
 
@@ -43,7 +43,7 @@ def families_of(contours: Sequence[Contour], page: Page) -> list[Family]:
     pairs = 0
     for index in largest_first.tolist():
         contour, near = contours[index], tree.query(polygons[index])
-        if (pairs := pairs + len(near)) > _MOST_PAIRS:
+        if (pairs := pairs + len(near)) > _MAX_PAIRS:
             raise InputError("too many of its outlines lie on top of each other")
         near = near[depths[near] >= 0]
         smallest_first = near[np.argsort(-ranks[near])].tolist()

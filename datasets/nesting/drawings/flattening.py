@@ -7,11 +7,11 @@ import numpy as np
 
 from packbench.datasets.nesting.drawings.curves import Curve, Points, control_points, split
 from packbench.problems.errors import InputError
-from packbench.problems.nesting.instance import MOST_VERTICES
+from packbench.problems.nesting.instance import MAX_VERTICES
 
 # What is smaller than this share of the tolerance is rounding. It also ends the halving at a cusp.
 _NOISE = 1e-6
-_MOST_HALVINGS = 36
+_MAX_HALVINGS = 36
 
 
 class Chords(NamedTuple):
@@ -36,7 +36,7 @@ def flattened(curves: Sequence[Curve], tolerance: float) -> Chords:
     for size in np.unique(sizes):
         owners = np.flatnonzero(sizes == size)
         pieces, shares = np.array([curves[at] for at in owners.tolist()]), np.zeros(len(owners))
-        for halvings in range(_MOST_HALVINGS + 1):
+        for halvings in range(_MAX_HALVINGS + 1):
             points = control_points(pieces)
             starts, chords = points[:, 0], points[:, -1] - points[:, 0]
             offsets = points - starts[:, None]
@@ -46,7 +46,7 @@ def flattened(curves: Sequence[Curve], tolerance: float) -> Chords:
             done = np.maximum(left.imag, right.imag) * np.abs(chords) <= tolerance
             done &= halvings >= least_halvings
             speck = np.abs(offsets).max(axis=1) <= _NOISE * tolerance
-            speck |= size == 2 or halvings == _MOST_HALVINGS
+            speck |= size == 2 or halvings == _MAX_HALVINGS
             done |= speck
             tops = (
                 np.where((top.imag != 0) & ~speck, starts + top * chords, np.nan)
@@ -54,8 +54,8 @@ def flattened(curves: Sequence[Curve], tolerance: float) -> Chords:
             )
             found.append([column[done] for column in (starts, *tops, owners, shares)])
             count += int(done.sum())
-            if count + 2 * (~done).sum() > MOST_VERTICES:
-                raise InputError(f"it takes more than the limit of {MOST_VERTICES:,} vertices")
+            if count + 2 * (~done).sum() > MAX_VERTICES:
+                raise InputError(f"it takes more than the limit of {MAX_VERTICES:,} vertices")
             if done.all():
                 break
             pieces = np.concatenate(split(pieces[~done], 0.5))

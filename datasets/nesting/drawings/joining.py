@@ -13,7 +13,7 @@ from packbench.problems.errors import InputError
 
 # Each loose end looks at this many of the nearest ones, itself included, for its partner.
 _NEIGHBOURS = 4
-_MOST_REPEATS = 16
+_MAX_REPEATS = 16
 
 Partners = dict[int, int]
 """Which end meets which. Stroke i has the ends 2 i and 2 i + 1."""
@@ -100,7 +100,7 @@ def _is_line(stroke: Stroke) -> bool:
 def _nodes(points: np.ndarray, noise: float) -> list[int]:
     """For each point, the index of one that stands for all that coincide with it."""
     distinct, firsts, inverse = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    nearest = KDTree(distinct).query(distinct, _MOST_REPEATS, distance_upper_bound=noise)[1]
+    nearest = KDTree(distinct).query(distinct, _MAX_REPEATS, distance_upper_bound=noise)[1]
     return [int(node) for node in firsts[nearest.min(axis=1)][inverse]]
 
 

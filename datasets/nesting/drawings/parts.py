@@ -19,8 +19,8 @@ from packbench.datasets.source import Source
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Document
 
-MOST_CONTOURS = 50_000
-MOST_FLATTENED_VERTICES = 2_000_000
+MAX_CONTOURS = 50_000
+MAX_FLATTENED_VERTICES = 2_000_000
 
 # Loose ends are joined across this many millimetres, or this share of a very small drawing.
 _GAP_MILLIMETRES, _GAP_SHARE = 0.1, 1e-3
@@ -63,9 +63,9 @@ def _families(sketch: Sketch, settings: Settings) -> tuple[list[Family], Page]:
     noise = max(_NOISE * size, _FAR_NOISE * float(np.abs(points).max()))
     page = Page(matrix, settings.unit.name, gap, settings.tolerance, noise)
     closed, left_open = joined(strokes, page)
-    if (count := len(closed) + len(left_open)) > MOST_CONTOURS:
+    if (count := len(closed) + len(left_open)) > MAX_CONTOURS:
         raise InputError(
-            f"it has {count:,} outlines, holes and marks; the limit is {MOST_CONTOURS:,}"
+            f"it has {count:,} outlines, holes and marks; the limit is {MAX_CONTOURS:,}"
         )
     contours, vertices = [], 0
     known: dict[bytes, Chords] = {}
@@ -156,8 +156,8 @@ def _decimals(size: float, digits: int) -> int:
 
 
 def _check_vertices(count: int) -> None:
-    if count > MOST_FLATTENED_VERTICES:
+    if count > MAX_FLATTENED_VERTICES:
         raise InputError(
-            f"its curves take more than the limit of {MOST_FLATTENED_VERTICES:,} vertices; "
+            f"its curves take more than the limit of {MAX_FLATTENED_VERTICES:,} vertices; "
             "allow coarser ones with --with tolerance="
         )

@@ -16,7 +16,7 @@ from packbench.problems.errors import InputError, shown
 Matrix = NDArray[np.float64]
 """An affine transform of columns (x, y, 1)."""
 
-MOST_SEGMENTS = 500_000
+MAX_SEGMENTS = 500_000
 """Lines, curves and groups, with every copy of a block counted."""
 TOO_DEEP = f"its groups and copies are nested more than {limits.NESTING_DEPTH} levels deep"
 
@@ -77,9 +77,9 @@ def affine(a: float, b: float, c: float, d: float, e: float, f: float) -> Matrix
 
 
 def check_size(segments: float) -> None:
-    if segments > MOST_SEGMENTS:
+    if segments > MAX_SEGMENTS:
         raise InputError(
-            f"the drawing has more than the limit of {MOST_SEGMENTS:,} segments, copies included"
+            f"the drawing has more than the limit of {MAX_SEGMENTS:,} segments, copies included"
         )
 
 

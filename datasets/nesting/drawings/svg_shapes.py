@@ -32,7 +32,7 @@ _ARGUMENTS = {
     "skewy": (1,),
 }
 # No segment needs more characters than this on average, so longer data is past the limit.
-_MOST_CHARACTERS_A_SEGMENT = 150
+_MAX_CHARACTERS_A_SEGMENT = 150
 
 
 def length(element: Element, attribute: str, default: str = "0") -> float:
@@ -76,7 +76,7 @@ def subpaths(element: Element) -> Iterator[list[Curve]]:
         if across and up:
             yield arc(_point(element, "cx", "cy"), (across, up * 1j), 0, math.tau)
     else:
-        check_size(len(element.get("points", "")) / _MOST_CHARACTERS_A_SEGMENT)
+        check_size(len(element.get("points", "")) / _MAX_CHARACTERS_A_SEGMENT)
         values = numbers(element.get("points", ""), "points")
         if len(values) % 2:
             raise InputError("its points have an odd number of coordinates")
@@ -120,7 +120,7 @@ def _rectangle(element: Element) -> list[Curve]:
 
 
 def _path(data: str) -> Iterator[list[Curve]]:
-    check_size(len(data) / _MOST_CHARACTERS_A_SEGMENT)
+    check_size(len(data) / _MAX_CHARACTERS_A_SEGMENT)
     if data.strip() in ("", "none"):
         return
     readable = _PATH_DATA.match(data)

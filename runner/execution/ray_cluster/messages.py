@@ -12,7 +12,7 @@ from packbench.solvers.contract import Budget
 
 
 @dataclass(frozen=True)
-class Luggage:
+class WorkerConfig:
     """What every process of a sweep gets once."""
 
     sources: Mapping[str, bytes]

@@ -9,7 +9,7 @@ import ray
 
 from packbench.problems.errors import InputError
 from packbench.runner.execution.ray_cluster.cluster_info import Nodes
-from packbench.runner.execution.ray_cluster.messages import Job, Luggage
+from packbench.runner.execution.ray_cluster.messages import Job, WorkerConfig
 from packbench.runner.execution.ray_cluster.slot import Slot
 from packbench.runner.planning.options import Cluster
 from packbench.runner.planning.spec import RunSpec
@@ -22,7 +22,7 @@ _NODES_SECONDS = 3.0
 # Behind a long run they could sit while another core is free.
 _SHORT_SECONDS, _QUEUED_BEHIND_SHORT = 2.0, 1
 _TINY_SECONDS, _QUEUED_BEHIND_TINY = 0.02, 15
-_MOST_FAILED_STARTS = 5
+_MAX_FAILED_STARTS = 5
 _LOST = "the worker or its node was lost"
 
 
@@ -34,8 +34,8 @@ class Finished(NamedTuple):
 
 
 class Pool:
-    def __init__(self, cluster: Cluster, luggage: Luggage, retries: int) -> None:
-        self._cluster, self._luggage, self._retries = cluster, luggage, retries
+    def __init__(self, cluster: Cluster, config: WorkerConfig, retries: int) -> None:
+        self._cluster, self._config, self._retries = cluster, config, retries
         self._nodes = Nodes(verify=cluster.address is not None)
         self._refreshed = time.monotonic()
         self._slots: list[Slot] = []
@@ -81,7 +81,7 @@ class Pool:
         offered = sum(cores // workers for cores in self._nodes.cores)
         wanted = self._cluster.cpus // workers if self._cluster.cpus else offered
         wanted = min(max(wanted, 1), len(self._queue) + len(self._sent))
-        self._slots += [Slot(workers, self._luggage) for _ in range(wanted - len(self._slots))]
+        self._slots += [Slot(workers, self._config) for _ in range(wanted - len(self._slots))]
 
     def _feed(self) -> None:
         for slot in self._slots:
@@ -122,7 +122,7 @@ class Pool:
             self._retire(slot)
             self._nodes.refresh()
             self._failed_starts += 1
-            if self._failed_starts > _MOST_FAILED_STARTS + len(self._slots):
+            if self._failed_starts > _MAX_FAILED_STARTS + len(self._slots):
                 cause = getattr(error, "cause", None) or error
                 raise InputError(f"the cluster's workers cannot start: {cause}") from None
         else:

@@ -11,7 +11,7 @@ from ray.util.scheduling_strategies import (
     PlacementGroupSchedulingStrategy,
 )
 
-from packbench.runner.execution.ray_cluster.messages import Job, Luggage
+from packbench.runner.execution.ray_cluster.messages import Job, WorkerConfig
 from packbench.runner.execution.ray_cluster.worker import Worker, salvage
 from packbench.runner.execution.ray_cluster.worker_group import Mate
 
@@ -25,9 +25,9 @@ _CLOSE_SECONDS = 2
 class Slot:
     """A worker and its mates. All their cores are reserved together, on one node."""
 
-    def __init__(self, workers: int, luggage: Luggage) -> None:
+    def __init__(self, workers: int, config: WorkerConfig) -> None:
         self.workers = workers
-        self._luggage = luggage
+        self._config = config
         self._group = None
         placement: dict[str, Any] = {}
         if workers > 1:
@@ -35,7 +35,7 @@ class Slot:
             placement["scheduling_strategy"] = PlacementGroupSchedulingStrategy(self._group)
         self._mates = [_MATE.options(**placement).remote() for _ in range(workers - 1)]
         self._worker = _WORKER.options(**placement).remote()
-        self.starting = self._worker.start.remote(luggage, self._mates)
+        self.starting = self._worker.start.remote(config, self._mates)
         self.place: tuple[str, str] | None = None
         """The node and the spool folder, once it has started."""
         self.running: deque[tuple[Any, Job]] = deque()
@@ -55,7 +55,7 @@ class Slot:
         node, folder = self.place
         there = NodeAffinitySchedulingStrategy(node, soft=False)
         jobs = [job for _, job in self.running]
-        return _SALVAGE.options(scheduling_strategy=there).remote(self._luggage, folder, jobs)
+        return _SALVAGE.options(scheduling_strategy=there).remote(self._config, folder, jobs)
 
     def close(self) -> None:
         if self.place and not self.running:

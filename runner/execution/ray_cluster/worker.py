@@ -18,7 +18,7 @@ from packbench.problems.user_cache import user_cache
 from packbench.runner.execution import memory
 from packbench.runner.execution.attempt import Attempt, hard_limit, judged, warm_up
 from packbench.runner.execution.crash_journal import Spool, read_remains
-from packbench.runner.execution.ray_cluster.messages import Job, Luggage
+from packbench.runner.execution.ray_cluster.messages import Job, WorkerConfig
 from packbench.runner.execution.ray_cluster.worker_group import Crew
 from packbench.runner.planning.solver_config import Setting
 from packbench.runner.planning.spec import RunSpec
@@ -32,13 +32,13 @@ _INSTANCES_KEPT = 256
 class Worker:
     """Runs as an actor, one run after another, so that kernels are loaded once."""
 
-    def start(self, luggage: Luggage, mates: Sequence[Any]) -> tuple[str, str]:
+    def start(self, config: WorkerConfig, mates: Sequence[Any]) -> tuple[str, str]:
         """Returns where `salvage` finds its spool: the node and the folder."""
-        self._folder = Path(tempfile.mkdtemp(prefix="packbench-", dir=luggage.scratch))
-        luggage.unpack(self._folder)
-        self._luggage = luggage
+        self._folder = Path(tempfile.mkdtemp(prefix="packbench-", dir=config.scratch))
+        config.unpack(self._folder)
+        self._config = config
         self._spool = Spool(self._folder)
-        self._crew = Crew(mates, luggage, self._folder)
+        self._crew = Crew(mates, config, self._folder)
         self._warm: set[Setting] = set()
         return ray.get_runtime_context().get_node_id(), str(self._folder)
 
@@ -50,13 +50,13 @@ class Worker:
             outcome, peak = Outcome(Status.CRASHED, error=traceback.format_exc()), None
         finally:
             self._spool.die_after(None)
-        return record_of(outcome, peak, with_picture=self._luggage.pictures)
+        return record_of(outcome, peak, with_picture=self._config.pictures)
 
     def close(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _attempt(self, job: Job) -> tuple[Outcome, int]:
-        spec, limit_mb = _spec(job), self._luggage.memory_mb
+        spec, limit_mb = _spec(job), self._config.memory_mb
         if job.setting not in self._warm:
             self._spool.die_after(_WARM_UP_SECONDS)
             with _first_or_after(job.setting):
@@ -79,10 +79,10 @@ class Worker:
         return outcome, peak
 
 
-def salvage(luggage: Luggage, folder: str, jobs: list[Job]) -> tuple[str, Record, bool] | None:
+def salvage(config: WorkerConfig, folder: str, jobs: list[Job]) -> tuple[str, Record, bool] | None:
     """Runs on a dead worker's node. Returns its run's id and record, and whether we know why."""
     try:
-        luggage.unpack(Path(folder))
+        config.unpack(Path(folder))
         remains = read_remains(Path(folder))
         for job in jobs:
             if job.run_id == remains.run_id:
@@ -90,7 +90,7 @@ def salvage(luggage: Luggage, folder: str, jobs: list[Job]) -> tuple[str, Record
                     remains.outcome.seconds = hard_limit(job.budget) or _WARM_UP_SECONDS
                 bound = remains.last.bound if remains.last else None
                 outcome = judged(_spec(job), remains.outcome, remains.last, bound)
-                record = record_of(outcome, None, with_picture=luggage.pictures)
+                record = record_of(outcome, None, with_picture=config.pictures)
                 return job.run_id, record, remains.explained
         return None
     finally:

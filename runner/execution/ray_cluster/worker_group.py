@@ -12,18 +12,18 @@ from ray import cloudpickle
 
 from packbench.runner.execution import memory
 from packbench.runner.execution.attempt import warm_up
-from packbench.runner.execution.ray_cluster.messages import Luggage
+from packbench.runner.execution.ray_cluster.messages import WorkerConfig
 from packbench.runner.planning.solver_config import Setting
 
 # A solver that passes a new function on every call must not fill the memory with old ones.
-_MOST_FUNCTIONS = 8
+_MAX_FUNCTIONS = 8
 
 
 class Mate:
     """Runs as an actor, on the same node as its leader."""
 
-    def start(self, luggage: Luggage, parent: str) -> int:
-        luggage.unpack(Path(tempfile.mkdtemp(dir=parent)))
+    def start(self, config: WorkerConfig, parent: str) -> int:
+        config.unpack(Path(tempfile.mkdtemp(dir=parent)))
         return os.getpid()
 
     def begin(self, setting: Setting) -> None:
@@ -45,9 +45,9 @@ class Mate:
 class Crew:
     """The leader's side. Item i goes to worker i mod n, and worker 0 is the leader itself."""
 
-    def __init__(self, mates: Sequence[Any], luggage: Luggage, folder: Path) -> None:
+    def __init__(self, mates: Sequence[Any], config: WorkerConfig, folder: Path) -> None:
         self._mates = mates
-        self.pids: list[int] = ray.get([mate.start.remote(luggage, str(folder)) for mate in mates])
+        self.pids: list[int] = ray.get([mate.start.remote(config, str(folder)) for mate in mates])
         self._forget()
 
     def begin(self, setting: Setting) -> None:
@@ -89,7 +89,7 @@ class Crew:
             # A bound method is a new object each time that it is named.
             if known is function or (hasattr(function, "__self__") and known == function):
                 return slot
-        slot, self._seen = self._seen % _MOST_FUNCTIONS, self._seen + 1
+        slot, self._seen = self._seen % _MAX_FUNCTIONS, self._seen + 1
         self._functions[slot], self._holders[slot] = function, set()
         return slot
 

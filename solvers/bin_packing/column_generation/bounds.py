@@ -15,7 +15,7 @@ from packbench.solvers.bin_packing.column_generation.pricing import Floats, Item
 from packbench.solvers.bin_packing.model import Integers, Kind, Packing
 
 # Totals of bin costs are listed up to this many steps of their divisor, and assumed beyond.
-_MOST_TOTALS = 1 << 21
+_MAX_TOTALS = 1 << 21
 
 
 class Certificate:
@@ -98,7 +98,7 @@ class Totals:
     def __init__(self, kinds: Sequence[Kind], highest: int) -> None:
         """Totals above `highest` are of no interest."""
         self.step = math.gcd(*(kind.cost for kind in kinds)) or 1
-        self._listed = min(highest // self.step + 1, _MOST_TOTALS // len(kinds))
+        self._listed = min(highest // self.step + 1, _MAX_TOTALS // len(kinds))
         reached, mask = 1, (1 << self._listed) - 1
         for _, cost, limit in kinds:
             steps, lot = cost // self.step, 1

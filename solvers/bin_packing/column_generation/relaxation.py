@@ -17,8 +17,8 @@ _SMOOTHING = 0.7
 # Steps of the search for the best pattern: in any round, and when nothing else finds one.
 _QUICK_STEPS, _THOROUGH_STEPS = 50_000, 5_000_000
 # GLOP reads every column at every solve. Past the first number per row, the second are kept.
-_MOST_COLUMNS, _KEPT_COLUMNS = 12, 4
-_FEWEST_ROWS = 20
+_MAX_COLUMNS, _KEPT_COLUMNS = 12, 4
+_MIN_ROWS = 20
 # A round counts as one evaluation, and one more for so much of its rows squared.
 _ROWS_SQUARED = 4000
 # A pattern must gain this share of its bin's cost, to be told from GLOP's rounding.
@@ -73,7 +73,7 @@ class Relaxation:
         """The relaxation of what remains when some bins are fixed. The two share a master."""
         master = self.master
         master.restrict(rest)
-        if self.optimum and 2 * master.barred > len(master.patterns) > _KEPT_COLUMNS * _FEWEST_ROWS:
+        if self.optimum and 2 * master.barred > len(master.patterns) > _KEPT_COLUMNS * _MIN_ROWS:
             master = Master(rest, self.promising())
         master.add(Pattern(kind, clipped(held, rest.demand)) for kind, held in self.used())
         return Relaxation(rest, master, self.centre)
@@ -87,7 +87,7 @@ class Relaxation:
             if (optimum := self.master.solve(run.seconds_left())) is None:
                 return
             self.optimum = optimum
-            crowded = len(self.master.patterns) > _MOST_COLUMNS * self._rows
+            crowded = len(self.master.patterns) > _MAX_COLUMNS * self._rows
             known = len(self.master.patterns)
             for smoothing, steps in (
                 (_SMOOTHING, _QUICK_STEPS),
@@ -109,7 +109,7 @@ class Relaxation:
 
     @property
     def _rows(self) -> int:
-        return max(self.master.rows, _FEWEST_ROWS)
+        return max(self.master.rows, _MIN_ROWS)
 
     def _priced(self, items: Items, duals: Floats, steps: int) -> list[Pattern]:
         """Patterns that gain at these duals. The duals also give a bound, kept if it is best."""

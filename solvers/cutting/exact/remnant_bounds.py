@@ -13,7 +13,7 @@ from packbench.solvers.bin_packing.column_generation.bounds import Certificate, 
 from packbench.solvers.bin_packing.model import Kind, Packing
 
 # More splits give a finer bound where stock comes in many lengths, and slow every question.
-_MOST_SPLITS = 2000
+_MAX_SPLITS = 2000
 _LARGEST_VALUE = 2**62
 
 
@@ -54,7 +54,7 @@ class Splits:
     def bound(self, best: int) -> int:
         """On the objective. It first drops the splits that `best` beats, and divides the others."""
         self._drop(best)
-        while len(self._open) < _MOST_SPLITS and any(s.total < s.highest for s in self._open):
+        while len(self._open) < _MAX_SPLITS and any(s.total < s.highest for s in self._open):
             self._open = [half for split in self._open for half in self._halves(split)]
             for certificate in dict.fromkeys((self._by_volume, self._latest)):
                 self.learn(certificate)

@@ -14,7 +14,7 @@ from packbench.solvers.contract import Context
 from packbench.solvers.cutting.forward.kernels import BARS, LAG, Sequence, next_fit, swap_forward
 from packbench.solvers.cutting.model import Order
 
-MOST_PIECES = 5000
+MAX_PIECES = 5000
 
 # Pieces decoded between two looks at the clock.
 _BATCH = 5_000_000
@@ -36,9 +36,9 @@ class ForwardHeuristic:
     start: Start = Start.DESCENDING
 
     def validate(self, instance: Instance) -> None:
-        if (pieces := sum(piece.quantity for piece in instance.pieces.values())) > MOST_PIECES:
+        if (pieces := sum(piece.quantity for piece in instance.pieces.values())) > MAX_PIECES:
             raise InputError(
-                f"cutting/forward takes up to {MOST_PIECES:,} pieces, not {pieces:,}; "
+                f"cutting/forward takes up to {MAX_PIECES:,} pieces, not {pieces:,}; "
                 "use cutting/exact"
             )
 

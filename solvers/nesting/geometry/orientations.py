@@ -15,11 +15,11 @@ from packbench.solvers.nesting.geometry.simplify import convex_pieces, grown, si
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-MOST_POSES = 8192
+MAX_POSES = 8192
 """The index of no-fit polygons holds the square of this."""
 
 # Longer lists of rotations are thinned evenly, since a decoding's cost grows with their number.
-_MOST_ROTATIONS = 72
+_MAX_ROTATIONS = 72
 # Parts may sink into each other by this share of the thinnest one, which keeps exact fits.
 _TOUCH = 1e-9
 # What a few roundings can do to a coordinate, as a share of its size.
@@ -28,7 +28,7 @@ _ROUNDING = 2.0**-50
 # about the cube of the vertices, so with more pairs they keep fewer, within the range.
 _VERTICES, _AT_PAIRS, _VERTEX_RANGE = 40, 1000, (10, 48)
 # Hulls only score positions, so a sample of a long one will do.
-_MOST_HULL_VERTICES = 64
+_MAX_HULL_VERTICES = 64
 
 
 class Arrangement(NamedTuple):
@@ -59,7 +59,7 @@ class Poses:
 
     def __init__(self, instance: Instance, free_angles: int = 8) -> None:
         self.instance = instance
-        most = max(1, min(_MOST_ROTATIONS, MOST_POSES // len(instance.parts)))
+        most = max(1, min(_MAX_ROTATIONS, MAX_POSES // len(instance.parts)))
         angles = [
             _distinct(part, _thinned(instance.usable_rotations(part, free_angles), most))
             for part in instance.parts
@@ -137,7 +137,7 @@ class Poses:
     def _hulls(self, kind: int) -> Iterator[Ring]:
         outline = self.instance.parts[kind].outline
         hull = shapely.get_coordinates(shapely.linestrings(outline).convex_hull)[:-1]
-        sample = hull[:: -(-len(hull) // _MOST_HULL_VERTICES)]
+        sample = hull[:: -(-len(hull) // _MAX_HULL_VERTICES)]
         for pose in self.of_kind(kind):
             points = turned(sample, self.rotations[pose]) - self._lows[pose]
             yield points[np.lexsort(points.T[::-1])]

@@ -14,7 +14,7 @@ from packbench.problems.nesting import Instance, Layout, Part
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.nesting.geometry.box_columns import NOTHING, in_columns
 from packbench.solvers.nesting.geometry.orientations import (
-    MOST_POSES,
+    MAX_POSES,
     Arrangement,
     Integers,
     Poses,
@@ -124,9 +124,9 @@ class OrderSearch(ABC):
         """Evaluate at least one order, and go on while `orders.can_improve()`."""
 
     def validate(self, instance: Instance) -> None:
-        if len(instance.parts) > MOST_POSES:
+        if len(instance.parts) > MAX_POSES:
             raise InputError(
-                f"it has {len(instance.parts):,} distinct parts; this solver takes {MOST_POSES:,}"
+                f"it has {len(instance.parts):,} distinct parts; this solver takes {MAX_POSES:,}"
             )
 
     def warm_up(self) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 from packbench.problems.nesting.instance import Instance, Part
 from packbench.problems.nesting.layout import Layout
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.nesting.overlap.batches import MOST_PARTS_AT_ONCE, count_of, nest_in_batches
+from packbench.solvers.nesting.overlap.batches import MAX_PARTS_AT_ONCE, count_of, nest_in_batches
 from packbench.solvers.nesting.overlap.compaction.incumbent import Finish
-from packbench.solvers.nesting.overlap.poses import MOST_ANGLES, Poses
+from packbench.solvers.nesting.overlap.poses import MAX_ANGLES, Poses
 from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError, lay_grid
 from packbench.solvers.nesting.overlap.restarts import Race
 from packbench.solvers.nesting.overlap.shelves import shelved
@@ -23,7 +23,7 @@ from packbench.solvers.parameters import in_range
 
 MOVES_PER_EVALUATION = 1000
 # Searches meet after each round: longer rounds cost less to send, and report and share later.
-_ROUND_SECONDS, _FEWEST_ROUNDS = 0.2, 40
+_ROUND_SECONDS, _MIN_ROUNDS = 0.2, 40
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class OverlapMinimisation:
 
     def __post_init__(self) -> None:
         in_range(self, "resolution", 10, 2000)
-        in_range(self, "free_angles", 1, MOST_ANGLES)
+        in_range(self, "free_angles", 1, MAX_ANGLES)
         in_range(self, "searches", 1, 1024)
         in_range(self, "table_megabytes", 1, 1_000_000)
 
@@ -57,7 +57,7 @@ class OverlapMinimisation:
         finish.offer(shelved(poses))
         if finish.perfect or not run.has_budget():
             pass
-        elif count_of(instance.parts) > MOST_PARTS_AT_ONCE:
+        elif count_of(instance.parts) > MAX_PARTS_AT_ONCE:
             nest_in_batches(instance, poses.clearance, run, self.solve)
         else:
             with suppress(OutOfTimeError):
@@ -92,8 +92,8 @@ def _rounds(searches: list[Search], run: Context, reserve: float) -> list[Round]
     turns = -(-len(searches) // run.workers)
     seconds, moves = (run.seconds_left() - reserve) / turns, sys.maxsize // 2
     if run.budget.evaluations is None:
-        seconds = min(seconds, _ROUND_SECONDS, (run.budget.seconds or 0) / _FEWEST_ROUNDS / turns)
+        seconds = min(seconds, _ROUND_SECONDS, (run.budget.seconds or 0) / _MIN_ROUNDS / turns)
     else:
-        most = min(40 * len(searches), -(-run.budget.evaluations // _FEWEST_ROUNDS))
+        most = min(40 * len(searches), -(-run.budget.evaluations // _MIN_ROUNDS))
         moves = -(-run.evaluations_left(most) * MOVES_PER_EVALUATION // len(searches))
     return [Round(search, moves, seconds, run.progress()) for search in searches]

@@ -9,7 +9,7 @@ from packbench.problems.nesting.layout import Layout, Placement
 from packbench.solvers.contract import Budget, Context
 
 # A move looks at every part's box, so beyond some size the waste at the joints costs less.
-MOST_PARTS_AT_ONCE = 1500
+MAX_PARTS_AT_ONCE = 1500
 _BATCH_PARTS = 600
 
 

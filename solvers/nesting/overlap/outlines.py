@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 # An outline this simple is used as it is. A more detailed one is covered by a simpler one.
 FEW_VERTICES = 48
-MOST_VERTICES = 400
+MAX_VERTICES = 400
 # Corners are cut off at this multiple of the growth: nearer to 1 is rounder, with more vertices.
 _MITRE_LIMIT = 1.1
 _TRIES = 24
@@ -48,7 +48,7 @@ def _cover(
     polygon: shapely.Polygon, box: shapely.Polygon, growth: float, slack: float
 ) -> shapely.Polygon | None:
     cover = shapely.simplify(polygon, slack) if slack else polygon
-    if shapely.get_num_coordinates(cover) > MOST_VERTICES:
+    if shapely.get_num_coordinates(cover) > MAX_VERTICES:
         return None
     if growth or slack:
         limit = _MITRE_LIMIT if growth > slack else 2.0

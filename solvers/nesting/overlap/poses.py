@@ -12,7 +12,7 @@ from packbench.problems.nesting.layout import Layout, Placement
 
 # Tables grow with the square of the poses, so long lists of rotations are thinned: to this many
 # for a part, and to no fewer than four where the job as a whole has too many.
-MOST_ANGLES, MOST_POSES = 72, 2048
+MAX_ANGLES, MAX_POSES = 72, 2048
 # Sizes that differ by this share differ by rounding alone.
 ROUNDING = 1e-9
 
@@ -32,7 +32,7 @@ class Poses:
 
     def __init__(self, instance: Instance, free_angles: int) -> None:
         self.instance = instance
-        self._most_angles = most = max(4, min(MOST_ANGLES, MOST_POSES // len(instance.parts)))
+        self._most_angles = most = max(4, min(MAX_ANGLES, MAX_POSES // len(instance.parts)))
         angles = [_angles(instance, part, free_angles, most) for part in instance.parts]
         counts = [len(each) for each in angles]
         self.first = np.cumsum([0, *counts])

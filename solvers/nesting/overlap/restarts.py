@@ -12,8 +12,8 @@ from packbench.solvers.nesting.overlap.shrink import Search
 _HEAT = 200
 # The shares of the budget by which the heats end, and the turns of the finalists.
 _HEATS_END, _FINAL_END = 0.5, 0.8
-# One search in so many reaches the final. No more than `_MOST_FINALISTS` for each lane are kept.
-_ONE_IN, _MOST_FINALISTS = 3, 4
+# One search in so many reaches the final. No more than `_MAX_FINALISTS` for each lane are kept.
+_ONE_IN, _MAX_FINALISTS = 3, 4
 
 
 class Race:
@@ -46,12 +46,12 @@ class Race:
                 self._resting.append(search)
                 self.running[lane], self._began[lane] = self._new_search(), progress
                 self._entrants += 1
-        self._resting = sorted(self._resting, key=_length)[: _MOST_FINALISTS * self._lanes]
+        self._resting = sorted(self._resting, key=_length)[: _MAX_FINALISTS * self._lanes]
 
     def _take_turns(self) -> None:
         field = self._resting + self.running
         if self._in_heats:
-            finalists = min(-(-self._entrants // _ONE_IN), _MOST_FINALISTS * self._lanes)
+            finalists = min(-(-self._entrants // _ONE_IN), _MAX_FINALISTS * self._lanes)
             field = sorted(field, key=_length)[: max(finalists, self._lanes)]
             self._in_heats = False
         self.running, self._resting = field[: self._lanes], field[self._lanes :]

@@ -20,8 +20,8 @@ from packbench.solvers.pallets.evolutionary.decoder import (
 from packbench.solvers.pallets.model import Floats, Order, require_mode, smallest_instance
 from packbench.solvers.parameters import in_range
 
-MOST_TYPES = 10_000
-MOST_GENES = 50_000_000
+MAX_TYPES = 10_000
+MAX_GENES = 50_000_000
 
 # Decoding takes about the square of the types in steps. The clock is read after this many.
 _STEPS_PER_BATCH = 30_000_000
@@ -71,15 +71,15 @@ class Evolutionary:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
-        if (types := int(parts_of_types(Order(instance)).sum())) > MOST_TYPES:
+        if (types := int(parts_of_types(Order(instance)).sum())) > MAX_TYPES:
             raise InputError(
                 f"the order splits into {types:,} types of at most two pallets each, and the "
-                f"limit is {MOST_TYPES:,}; use pallets/exact"
+                f"limit is {MAX_TYPES:,}; use pallets/exact"
             )
         chromosomes = self.islands * (self.population + 2 * self.elite * self.mates)
-        if (genes := 4 * types * chromosomes) > MOST_GENES:
+        if (genes := 4 * types * chromosomes) > MAX_GENES:
             raise InputError(
-                f"its populations would hold {genes:,} genes; the limit is {MOST_GENES:,}"
+                f"its populations would hold {genes:,} genes; the limit is {MAX_GENES:,}"
             )
 
     def warm_up(self) -> None:

@@ -25,11 +25,11 @@ from packbench.solvers.pallets.multi_pallet.value_correction import ValueCorrect
 _LISTING_STEPS, _CP_SAT_EVALUATIONS = 250, 5
 _STEPS_PER_EVALUATION = 20
 # The listing stops here, since its queue grows with every step.
-_MOST_LISTING_STEPS = 1_000_000
+_MAX_LISTING_STEPS = 1_000_000
 # CP-SAT does not decide larger assignments in useful time.
-_MOST_VARIABLES = 5000
+_MAX_VARIABLES = 5000
 # Past this many pallets the cheapest mix is too tight, and a single try at it too slow.
-_MOST_PALLETS = 1000
+_MAX_PALLETS = 1000
 # The effort of the one try that comes before an order goes to the solver of bars.
 _FIRST_TRY = 4
 
@@ -77,7 +77,7 @@ class _Proof:
 
     def __init__(self, planner: Planner) -> None:
         self._planner = planner
-        self._listing = islice(cheapest_mixes(planner.order, planner.needs), _MOST_LISTING_STEPS)
+        self._listing = islice(cheapest_mixes(planner.order, planner.needs), _MAX_LISTING_STEPS)
         self._open: np.ndarray | None = None
         planner.prove(next(self._listing).bound)
 
@@ -103,11 +103,11 @@ class _Proof:
         if cost < (run.bound or 0) or not planner.needs.met_by(mix):
             return True
         run.prove(min(cost, planner.cost))
-        if not planner.active or mix.sum() > _MOST_PALLETS:
+        if not planner.active or mix.sum() > _MAX_PALLETS:
             return False
         if balance(planner, mix, effort) or not planner.active:
             return False
-        if mix.sum() * len(order.quantities) > _MOST_VARIABLES:
+        if mix.sum() * len(order.quantities) > _MAX_VARIABLES:
             return False
         model = Assignment(order, np.repeat(np.arange(len(mix)), mix).tolist(), priced=False)
         ending = model.solve(run, planner.offer, effort * _CP_SAT_EVALUATIONS)

@@ -10,7 +10,7 @@ from packbench.solvers.pallets.next_fit import next_fit
 
 NODES_PER_EVALUATION = 200
 # One search stays within some tens of milliseconds.
-_MOST_NODES = 3_000_000
+_MAX_NODES = 3_000_000
 # The two limits are also merged into one, in whichever of these proportions bounds best.
 _BLENDS = np.linspace(0, 1, 9)[:, None]
 _TOLERANCE = 1e-10
@@ -80,7 +80,7 @@ class Knapsack:
         totals = np.cumsum((values * supply)[::-1])[::-1]
         counts = np.zeros((2, len(values)), np.int64)
         evaluations = min(request.effort, request.most_evaluations)
-        most_nodes = min(_MOST_NODES, evaluations * NODES_PER_EVALUATION)
+        most_nodes = min(_MAX_NODES, evaluations * NODES_PER_EVALUATION)
         items = np.column_stack((*sizes[:, ranked], supply))
         figures = np.column_stack((values, blend, rates, totals))
         nodes = search(items, room.copy(), figures, counts, most_nodes)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from packbench.solvers.kernels.jit import kernel
 from packbench.solvers.pallets.model import Floats, Integers
 
-MOST_BUNDLES = 48
+MAX_BUNDLES = 48
 """That a pallet offers in one step. More find finer exchanges, at the square of the cost."""
 
-_MOST_TYPES = 24
+_MAX_TYPES = 24
 # The columns of a bundle. It holds one box of each of its two types; -1 stands for none.
 _VOLUME, _WEIGHT, _FIRST, _SECOND = range(4)
 
@@ -41,12 +41,12 @@ def _list_bundles(spread: Spread, pallet: int, draw: float, bundles: Integers) -
             bundles[made, _VOLUME], bundles[made, _WEIGHT] = sizes[box, 0], sizes[box, 1]
             bundles[made, _FIRST], bundles[made, _SECOND] = box, -1
             made += 1
-            if made > _MOST_TYPES:
+            if made > _MAX_TYPES:
                 break
     for one in range(1, made):
         for other in range(1, one + 1):
             first, second = bundles[one, _FIRST], bundles[other, _FIRST]
-            if made < MOST_BUNDLES and (first != second or counts[pallet, first] > 1):
+            if made < MAX_BUNDLES and (first != second or counts[pallet, first] > 1):
                 bundles[made, _VOLUME] = sizes[first, 0] + sizes[second, 0]
                 bundles[made, _WEIGHT] = sizes[first, 1] + sizes[second, 1]
                 bundles[made, _FIRST], bundles[made, _SECOND] = first, second

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from packbench.solvers.pallets.exact.overload_kernels import MOST_BUNDLES, Spread, exchange
+from packbench.solvers.pallets.exact.overload_kernels import MAX_BUNDLES, Spread, exchange
 from packbench.solvers.pallets.model import Cargo, Integers
 from packbench.solvers.pallets.multi_pallet.next_mix import Targets
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 """Pallets times box types: a spread keeps a count for each."""
 
 # Steps in an evaluation, and between two looks at the clock.
@@ -21,14 +21,14 @@ _GROWTH, _MEMORY = 1.02, 0.5
 def balance(planner: Planner, mix: Integers, effort: int) -> bool:
     """Try to load the order on this mix. Offers the plan and returns True if that succeeds."""
     order, run = planner.order, planner.run
-    if mix.sum() * len(order.quantities) > MOST_CELLS:
+    if mix.sum() * len(order.quantities) > MAX_CELLS:
         return False
     pallets = np.repeat(np.arange(len(mix)), mix)
     counts = _dealt(planner, mix, pallets)
     sizes = np.ascontiguousarray(order.sizes.T)
     plain = np.tile(1 / np.maximum(1, order.capacities.max(axis=1)), (len(pallets), 1))
     spread = Spread(counts, counts @ sizes - order.capacities.T[pallets], plain.copy(), sizes)
-    given, taken = np.empty((2, MOST_BUNDLES, 4), np.int64)
+    given, taken = np.empty((2, MAX_BUNDLES, 4), np.int64)
     steps = _PATIENCE * effort * len(pallets)
     while (spread.excess > 0).any():
         if steps <= 0 or not planner.active:

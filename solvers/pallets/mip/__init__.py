@@ -7,7 +7,7 @@ from typing import ClassVar
 from packbench.problems.errors import InputError
 from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Context
-from packbench.solvers.pallets.mip.assignment_model import MOST_VARIABLES, Assignment
+from packbench.solvers.pallets.mip.assignment_model import MAX_VARIABLES, Assignment
 from packbench.solvers.pallets.model import Cargo, Order, require_mode
 from packbench.solvers.pallets.next_fit import next_fit
 
@@ -22,10 +22,10 @@ class Mip:
         require_mode(instance, "volume")
         order = Order(instance)
         pallets = sum(_candidates(order, next_fit(order, order.quantities)))
-        if (variables := pallets * len(instance.boxes)) > MOST_VARIABLES:
+        if (variables := pallets * len(instance.boxes)) > MAX_VARIABLES:
             raise InputError(
                 f"its model would have {variables:,} variables, and the limit is "
-                f"{MOST_VARIABLES:,}; use pallets/exact"
+                f"{MAX_VARIABLES:,}; use pallets/exact"
             )
 
     def solve(self, instance: Instance, run: Context) -> Plan:

@@ -10,7 +10,7 @@ from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import Ending, solve_model
 from packbench.solvers.pallets.model import Cargo, Order
 
-MOST_VARIABLES = 200_000
+MAX_VARIABLES = 200_000
 
 
 class Assignment:

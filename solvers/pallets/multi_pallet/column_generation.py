@@ -14,7 +14,7 @@ from packbench.solvers.pallets.multi_pallet.value_correction import complete, tr
 # Pallets per box type from which diving pays: where loads are simple, of few types or of few
 # boxes, and where they are not.
 _SIMPLE_REPEATS, _OTHER_REPEATS, _FEW = 0.75, 4, 12
-_MOST_TYPES = 200
+_MAX_TYPES = 200
 # Rounds of pricing for the whole order in one turn, and after each step of a dive.
 _ROOT_ROUNDS, _DIVE_ROUNDS = 20, 4
 # Pricing ends after this many rounds in a row without a useful load.
@@ -28,7 +28,7 @@ _FLOOR = 1e-4
 # Shares of the budget after which no dive begins to price, and no dive prices at all.
 _LAST_ROOT, _LAST_PRICING = 0.75, 0.93
 # The integer programme is tried up to this many types, on this many loads, for so long.
-_MOST_COVERED_TYPES, _COVER_LOADS, _COVER_EVALUATIONS = 12, 120, 30
+_MAX_COVERED_TYPES, _COVER_LOADS, _COVER_EVALUATIONS = 12, 120, 30
 _TOLERANCE = 1e-6
 
 
@@ -37,7 +37,7 @@ def diving_weight(planner: Planner, most: float) -> float:
     pallets, types = len(planner.best), len(planner.order.quantities)
     simple = min(types, planner.order.quantities.sum() / pallets) <= _FEW
     repeats = _SIMPLE_REPEATS if simple else _OTHER_REPEATS
-    suited = pallets >= max(3, repeats * types) and types <= _MOST_TYPES
+    suited = pallets >= max(3, repeats * types) and types <= _MAX_TYPES
     return min(most, 0.5 * pallets / types) if suited else 0.0
 
 
@@ -58,7 +58,7 @@ class Diving:
         estimate, prices = covering.cost, covering.prices
         if self._promises(estimate):
             self._dive(effort)
-        if self._promises(estimate) and len(order.quantities) <= _MOST_COVERED_TYPES:
+        if self._promises(estimate) and len(order.quantities) <= _MAX_COVERED_TYPES:
             self._cover(prices, (planner.cost - estimate) / order.costs.max(), effort)
 
     def _promises(self, estimate: float) -> bool:

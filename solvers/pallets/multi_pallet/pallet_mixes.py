@@ -14,7 +14,7 @@ from packbench.solvers.pallets.model import Floats, Integers, Order
 
 # Sums of floats must never rule out a mix that is exactly full.
 _SLACK = 1 - 1e-9
-_MOST_FIT_CLASSES = 12
+_MAX_FIT_CLASSES = 12
 
 
 class Needs(NamedTuple):
@@ -57,7 +57,7 @@ class Needs(NamedTuple):
 
 def basic_needs(order: Order, fits: NDArray[np.bool_]) -> Needs:
     """Volume and weight: of all boxes, and of those that only certain pallets take."""
-    classes = np.unique(fits.T, axis=0)[:_MOST_FIT_CLASSES]
+    classes = np.unique(fits.T, axis=0)[:_MAX_FIT_CLASSES]
     demand, supply = [], []
     for takers in np.unique(np.vstack((classes, fits.any(axis=1))), axis=0):
         confined = ~fits[~takers].any(axis=0)

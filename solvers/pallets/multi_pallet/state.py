@@ -13,17 +13,17 @@ from packbench.solvers.pallets.multi_pallet.pallet_mixes import Needs
 from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Filler, Request
 
 # A fill is offered this many types, or more if they would not fill the pallet so many times over.
-_MOST_TYPES, _PALLETS_OF_CHOICE = 300, 3
+_MAX_TYPES, _PALLETS_OF_CHOICE = 300, 3
 # Pallet types tried for one load. More choose better among many types, and take longer.
-_MOST_PALLETS_TRIED = 6
+_MAX_PALLETS_TRIED = 6
 # A fill quicker than this is not worth sending to another core.
 _PARALLEL_SECONDS = 0.004
 # A fill cannot be interrupted, so under a time budget it is kept to about this long.
 _LONGEST_FILL_SECONDS = 1.5
-_MOST_FOUND = 2000
+_MAX_FOUND = 2000
 # The search leaves time to write a last plan: twice what the first took, up to this share.
-_MOST_RESERVE = 0.2
-_LEAST_RESERVE = 0.01
+_MAX_RESERVE = 0.2
+_MIN_RESERVE = 0.01
 
 
 class Planner:
@@ -37,7 +37,7 @@ class Planner:
         self.cost = np.inf
         self.plan: Plan = ()
         self.needs = Needs(np.empty(0), np.empty((0, len(order.costs))))
-        self._found: deque[Cargo] = deque(maxlen=_MOST_FOUND)
+        self._found: deque[Cargo] = deque(maxlen=_MAX_FOUND)
         self._searches = searches
         self._loads: dict[Cargo, Load] = {}
         self._spread = -np.inf
@@ -45,7 +45,7 @@ class Planner:
         began = time.perf_counter()
         self.offer(filler.plainly(order.quantities))
         seconds = time.perf_counter() - began
-        self._reserve = min(2 * seconds + _LEAST_RESERVE, _MOST_RESERVE * (run.budget.seconds or 0))
+        self._reserve = min(2 * seconds + _MIN_RESERVE, _MAX_RESERVE * (run.budget.seconds or 0))
 
     @property
     def active(self) -> bool:
@@ -97,10 +97,10 @@ class Planner:
     def pallets_for(self, counts: Integers) -> list[int]:
         """Pallet types that take any of these boxes: of many, the best buy and a random few."""
         useful = np.flatnonzero(self.filler.fits[:, counts > 0].any(axis=1))
-        if len(useful) > _MOST_PALLETS_TRIED:
+        if len(useful) > _MAX_PALLETS_TRIED:
             ranks = self.run.rng.random(len(useful))
             ranks[(self.order.capacities[0] / self.order.costs)[useful].argmax()] = -1
-            useful = useful[np.argsort(ranks)[:_MOST_PALLETS_TRIED]]
+            useful = useful[np.argsort(ranks)[:_MAX_PALLETS_TRIED]]
         return list(useful.tolist())
 
     def fill(
@@ -147,10 +147,10 @@ class Planner:
     def _shortlist(
         self, pallet: int, boxes: Integers, counts: Integers, values: Floats, start: Cargo | None
     ) -> Integers:
-        if len(boxes) <= _MOST_TYPES:
+        if len(boxes) <= _MAX_TYPES:
             return boxes
         boxes = boxes[np.argsort(-values[boxes] * self.run.rng.random(len(boxes)) ** 2)]
         volumes = np.cumsum(self.order.sizes[0, boxes] * 1.0 * counts[boxes])
         enough = np.searchsorted(volumes, _PALLETS_OF_CHOICE * self.order.capacities[0, pallet])
-        chosen = boxes[: max(_MOST_TYPES, int(enough))]
+        chosen = boxes[: max(_MAX_TYPES, int(enough))]
         return np.union1d(chosen, start.boxes) if start else np.sort(chosen)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
-_FIRST_EFFORT, _MOST_EFFORT = 16, 100_000
+_FIRST_EFFORT, _MAX_EFFORT = 16, 100_000
 # The effort grows by this factor from turn to turn. Higher skips cheap turns that might suffice.
 _GROWTH = 2.5
 # A turn that is cut short is mostly wasted, so it plans for this share of what is left.
@@ -32,7 +32,7 @@ def take_turns(planner: Planner, searches: list[Search]) -> None:
         start, spent = run.progress(), run.evaluations
         if search.last:
             growth = min(_GROWTH, _MARGIN * (1 - start) / search.last)
-            search.effort = min(max(1, growth * search.effort), _MOST_EFFORT)
+            search.effort = min(max(1, growth * search.effort), _MAX_EFFORT)
         search.improve(round(search.effort))
         if run.evaluations == spent:  # It found nothing to do.
             run.spend()

@@ -11,7 +11,7 @@ from packbench.solvers.pallets.multi_pallet.state import Planner
 # Large boxes are worth more than their bulk, by this power, so that small ones are left for last.
 _LEAN = 0.1
 # The power of a box's rate in its new value, and the greatest rate. Higher learns less steadily.
-_LEARNING, _MOST_RATE = 0.5, 1.2
+_LEARNING, _MAX_RATE = 0.5, 1.2
 # Pallet types are compared with this fraction of the effort.
 _BRIEFLY = 8
 # With less effort than that, they are compared only for one load in so many, and for the last few.
@@ -104,5 +104,5 @@ class ValueCorrection:
         for load, copies in Counter(complete(self._planner, [], values, effort)).items():
             paid[load.boxes] += copies * load.counts * order.costs[load.pallet] / load.worth(values)
         rates = paid / order.quantities
-        values = values * np.clip(rates / np.median(rates), 1 / _MOST_RATE, _MOST_RATE) ** _LEARNING
+        values = values * np.clip(rates / np.median(rates), 1 / _MAX_RATE, _MAX_RATE) ** _LEARNING
         self._values = np.maximum(values / (values / order.bulk).max(), 0.05 * order.bulk)

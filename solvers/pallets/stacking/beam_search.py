@@ -34,9 +34,9 @@ from packbench.solvers.pallets.stacking.maximal_spaces import (
 )
 
 # More spaces than this are dropped. That loses room only in loads of thousands of blocks.
-_MOST_SPACES = 2048
-_MOST_NODES = 1 << 17
-_MOST_ANCHORS = 24
+_MAX_SPACES = 2048
+_MAX_NODES = 1 << 17
+_MAX_ANCHORS = 24
 # Values this close, as a share, are the same boxes added up in another order.
 _SAME_VALUE = 1e-12
 
@@ -73,7 +73,7 @@ def new_beam(
     """A search that starts from the `kept` blocks, and remembers its best `loads` completions."""
     smallest = job.narrowest**2 * job.lowest
     depth = int(min(counts.sum(), job.length * job.width * job.height / smallest)) + 2
-    room = min(_MOST_SPACES, 64 + 16 * depth)
+    room = min(_MAX_SPACES, 64 + 16 * depth)
     blocks, neighbours, tops = np.empty((3, depth, BLOCK_FIELDS))
     *spaces, pieces = np.empty((4, room, SPACE_FIELDS))
     root, node, trial = (
@@ -84,9 +84,9 @@ def new_beam(
     root.spaces[0, [X2, Y2, Z2, RIGHT, BACK]] = *job[:3], *job[:2]
     blocks[: len(kept)] = kept
     scratch = Scratch(
-        pieces, np.empty(room, np.int64), neighbours, tops, np.empty((_MOST_ANCHORS, 2))
+        pieces, np.empty(room, np.int64), neighbours, tops, np.empty((_MAX_ANCHORS, 2))
     )
-    nodes = min(_MOST_NODES, 1 + width * depth)
+    nodes = min(_MAX_NODES, 1 + width * depth)
     options, children = np.empty((2, width * branching, BLOCK_FIELDS))
     return Beam(
         *(width, branching, root, node, trial, scratch),

@@ -40,7 +40,7 @@ _TOUCH = 0.04
 # A greedy step skips blocks below this share of their pose's largest. Lower is slower.
 _GREEDY_SHARE = 0.6
 # A step looks at this many of the most appealing poses that fit. It bounds the cost of a step.
-_MOST_POSES = 120
+_MAX_POSES = 120
 
 
 class Scratch(NamedTuple):
@@ -209,7 +209,7 @@ def choose_blocks(job: Job, stack: Stack, scratch: Scratch, options: Floats, wan
             if need > site.firm_area or supply * appeal <= bar:
                 continue
             tried += 1
-            if tried > _MOST_POSES and found:
+            if tried > _MAX_POSES and found:
                 break
             # The outermost boxes of a row may overhang the firm part of the floor.
             most_x = int(min(length / dx, (firm_length - 2 * need / dy) / dx + 2 + 1e-9))

@@ -10,15 +10,15 @@ from packbench.solvers.pallets.model import Floats, Integers
 from packbench.solvers.pallets.stacking.geometry import Geometry, row_lengths
 
 # Triples of scales, times poses, times pallet types. More finds better bounds, and takes longer.
-_MOST_PRODUCTS = 2_000_000
-_MOST_SCALES = 20
+_MAX_PRODUCTS = 2_000_000
+_MAX_SCALES = 20
 _LONGEST_TRIMMED = 20_000
 
 
 def scaled_need(geometry: Geometry) -> tuple[float, Floats]:
     """The order's demand and each pallet's supply, under the most demanding triple of scales."""
     order, sides = geometry.order, geometry.poses[:, :3].astype(np.int64)
-    count = min(_MOST_SCALES, max(1, int((_MOST_PRODUCTS / geometry.pose_fits.size) ** (1 / 3))))
+    count = min(_MAX_SCALES, max(1, int((_MAX_PRODUCTS / geometry.pose_fits.size) ** (1 / 3))))
     lengths, places = np.unique(sides, return_inverse=True)
     bulk = np.repeat((order.bulk * order.quantities)[geometry.owners], 3)
     common = lengths[np.argsort(-np.bincount(places.ravel(), bulk), kind="stable")][:count]

@@ -15,8 +15,8 @@ Grid = tuple[int, int, int, int, int, int]
 """Its corner x and y, one box's extents along them, and its columns and lines."""
 
 # The work grows with the cube of the table's cells. This many take up to a tenth of a second.
-_MOST_CELLS = 1600
-_MOST_ALONG = 60
+_MAX_CELLS = 1600
+_MAX_ALONG = 60
 # A table entry is a count, then the cuts x1, x2, y1, y2 that reach it.
 _COUNT = 0
 
@@ -60,10 +60,10 @@ def _rests(lengths: Integers) -> Integers:
 @lru_cache(maxsize=4096)
 def best_layer(length: int, width: int, dx: int, dy: int) -> tuple[Grid, ...]:
     """Boxes of `dx` by `dy`, either way round. Empty if they are too small for the method."""
-    if max(length, width) > _MOST_ALONG * min(dx, dy):
+    if max(length, width) > _MAX_ALONG * min(dx, dy):
         return ()
     xs, ys = _raster(length, (dx, dy)), _raster(width, (dx, dy))
-    if len(xs) * len(ys) > _MOST_CELLS:
+    if len(xs) * len(ys) > _MAX_CELLS:
         return ()
     plain, turned = np.outer(xs // dx, ys // dy), np.outer(xs // dy, ys // dx)
     table = np.zeros((len(xs), len(ys), 5), np.int64)

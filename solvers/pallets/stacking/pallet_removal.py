@@ -12,7 +12,7 @@ from packbench.solvers.pallets.multi_pallet.next_mix import Targets
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
 # A turn makes this many steps, and one more per pallet, up to the second number.
-_STEPS, _MOST_STEPS = 8, 200
+_STEPS, _MAX_STEPS = 8, 200
 # The share of its value that a waiting box may gain in a step, and of all gains that last.
 _GAIN, _FADE = 0.1, 0.98
 # The share of steps that load two pallets, and so move boxes between them.
@@ -87,6 +87,6 @@ class Squeezing:
             key = mix.tobytes()
             if key not in self._squeezes:
                 self._squeezes[key] = Squeeze(planner, mix)
-            if not self._squeezes[key].press(effort, min(_MOST_STEPS, _STEPS + len(planner.best))):
+            if not self._squeezes[key].press(effort, min(_MAX_STEPS, _STEPS + len(planner.best))):
                 self._targets.fail(mix)
                 return

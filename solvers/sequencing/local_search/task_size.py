@@ -8,7 +8,7 @@ from packbench.solvers.sequencing.evaluation.evaluator import steps_to_evaluate
 from packbench.solvers.sequencing.local_search.worker import Arrival, Trip, Walker
 
 # Longer trips waste less on setting out; shorter ones let the search steer more finely.
-_TRIP_SECONDS, _FEWEST_TRIPS = 0.03, 200
+_TRIP_SECONDS, _MIN_TRIPS = 0.03, 200
 _FIRST_MOVES = 200
 _SECONDS_IN_STEP = 1e-9
 
@@ -24,13 +24,13 @@ class Pace:
         tables = encoding.tables
         if run.budget.evaluations is not None:
             move = 60 + 10 * int(tables.rules.longest.sum()) + 100 * len(tables.stations.length)
-            share = max(run.budget.evaluations // (_FEWEST_TRIPS * self.searches), _FIRST_MOVES)
+            share = max(run.budget.evaluations // (_MIN_TRIPS * self.searches), _FIRST_MOVES)
             self._moves = float(min(share, _TRIP_SECONDS / (move * _SECONDS_IN_STEP)))
         else:
             self._moves = _FIRST_MOVES
         # Setting out costs a few whole evaluations, which must stay a small part of a trip.
         least = max(30 * steps_to_evaluate(encoding) * _SECONDS_IN_STEP, _TRIP_SECONDS / 10)
-        self._seconds = max(min((run.budget.seconds or 0) / _FEWEST_TRIPS, _TRIP_SECONDS), least)
+        self._seconds = max(min((run.budget.seconds or 0) / _MIN_TRIPS, _TRIP_SECONDS), least)
 
     def quotas(self) -> list[int]:
         """The moves that each search may draw now. The last round may leave some out."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import MOST_POINTS, Archive
+from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
 from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.local_search.base import LocalSearch
@@ -24,7 +24,7 @@ class ParetoSearch(LocalSearch):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        in_range(self, "front_size", 1, MOST_POINTS)
+        in_range(self, "front_size", 1, MAX_POINTS)
         in_range(self, "polish", 0, 0.99)
 
     def most_points(self) -> int | None:

@@ -10,7 +10,7 @@ import numpy as np
 from packbench.problems.sequencing import Instance, Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import MOST_POINTS, Archive
+from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
 from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
@@ -66,7 +66,7 @@ class PopulationSearch:
     def __post_init__(self) -> None:
         in_range(self, "population", 2, 2000)
         in_range(self, "generations", 1)
-        in_range(self, "front_size", 1, MOST_POINTS)
+        in_range(self, "front_size", 1, MAX_POINTS)
 
     def warm_up(self) -> None:
         rehearse(replace(self, population=4, generations=3), cars=6, evaluations=12)

@@ -4,7 +4,7 @@ import pytest
 
 from packbench import InputError
 from packbench.problems.cutting import Piece, Stock
-from packbench.problems.cutting.instance import MOST_PIECE_ENTRIES, MOST_STOCKS
+from packbench.problems.cutting.instance import MAX_PIECE_ENTRIES, MAX_STOCKS
 
 
 def piece(length, quantity=1, name="a"):
@@ -43,8 +43,8 @@ def test_stock_that_just_suffices_is_taken(load):
         ({"pieces": [piece(1, 10**12 + 1)]}, "pieces; the limit is 1,000,000,000,000"),
         ({"pieces": [piece(9000, 10**12)]}, "total length is above the limit"),
         ({"pieces": [piece(0.1 + 0.2)]}, "piece 'a': 0.30000000000000004 has too many decimals"),
-        ({"stock": [{}] * (MOST_STOCKS + 1)}, "stock has 1,001 entries"),
-        ({"pieces": [{}] * (MOST_PIECE_ENTRIES + 1)}, "pieces has 100,001 entries"),
+        ({"stock": [{}] * (MAX_STOCKS + 1)}, "stock has 1,001 entries"),
+        ({"pieces": [{}] * (MAX_PIECE_ENTRIES + 1)}, "pieces has 100,001 entries"),
     ],
 )
 def test_refuses_by_name(load, changes, message):

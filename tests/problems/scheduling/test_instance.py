@@ -4,7 +4,7 @@ import pytest
 
 from packbench import InputError
 from packbench.problems.scheduling import Group
-from packbench.problems.scheduling.instance import MOST_GROUPS
+from packbench.problems.scheduling.instance import MAX_GROUPS
 
 
 def group(time, quantity=1, name="a"):
@@ -36,7 +36,7 @@ def test_times_become_whole_together(load):
         ({"groups": []}, "groups is empty"),
         ({"groups": [group(1, 0)]}, "nothing to schedule"),
         ({"machines": 10**6}, "machines must be at most 100000"),
-        ({"groups": [{}] * (MOST_GROUPS + 1)}, "groups has 100,001 entries"),
+        ({"groups": [{}] * (MAX_GROUPS + 1)}, "groups has 100,001 entries"),
         ({"groups": [group(1, 10**12 + 1)]}, "jobs; the limit is 1,000,000,000,000"),
         ({"groups": [group(10**6, 10**10)]}, "total time is above the limit"),
         (

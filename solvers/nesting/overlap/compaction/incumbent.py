@@ -9,7 +9,7 @@ from packbench.solvers.nesting.overlap.shrink import Search
 # The progress at which a layout is compacted first, which tells how long the last one will take.
 _REHEARSAL = 0.7
 # The most of the time limit that one compaction may take.
-_MOST_SHARE = 0.05
+_MAX_SHARE = 0.05
 # A layout this near the shortest conceivable may be a perfect one that the grid cannot hold.
 _NEARLY_PERFECT = 1.05
 # Lengths this close are the same.
@@ -52,7 +52,7 @@ class Finish:
             return
         if self._compactor is None:
             self._compactor = Compactor(self.poses, grid, lambda: run.seconds_left() > 0)
-        most = float("inf") if run.repeatable else _MOST_SHARE * (run.budget.seconds or 0)
+        most = float("inf") if run.repeatable else _MAX_SHARE * (run.budget.seconds or 0)
         start, self._compacted = run.seconds, leader.length
         compacted = self._compactor.compact(
             grid.arrangement(leader.best), min(most, run.seconds_left())

@@ -30,9 +30,9 @@ Reals = NDArray[np.float64]
 _OUTLINE_TOLERANCE = 0.1
 # How far a part may move in one step, as a share of a typical part: farther takes more lines.
 _STRIDE = 0.02
-_MOST_STEPS = 30
+_MAX_STEPS = 30
 # A step that gains less than this share of the stride is the last.
-_LEAST_GAIN = 1e-4
+_MIN_GAIN = 1e-4
 # The worth of ending every overlap, in strides of length.
 _SEPARATION_WORTH = 1e3
 # A slight pull to the left on all parts, as a share of that on the end, frees the next step.
@@ -70,7 +70,7 @@ class Compactor:
         deadline = time.perf_counter() + seconds
         poses, corners = arrangement.poses.astype(np.int64), arrangement.corners / self.cell
         best, shortest, deepest = None, np.inf, np.inf
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             lines = self.lines(poses, corners)
             depth = -lines[:, 4].min(initial=0)
             if depth <= self.tolerance:
@@ -78,7 +78,7 @@ class Compactor:
                 gain = shortest - length
                 if gain > 0:
                     best, shortest = Arrangement(arrangement.poses, corners * self.cell), length
-                if gain < _LEAST_GAIN * self.stride:
+                if gain < _MIN_GAIN * self.stride:
                     break
             elif depth > 0.9 * deepest:
                 break

@@ -20,7 +20,7 @@ _OUTLINE_TOLERANCE = 0.5
 # Every outline is drawn in by this share of the thinnest part's area over its perimeter. An exact
 # fit then has room in spite of rounding, and any overlap is far below what the check allows.
 HAIR = 1e-8
-_MOST_ROWS = 2**29
+_MAX_ROWS = 2**29
 # A scan has about this many points across the part: more miss fewer gaps, and cover less strip.
 # A part below `_SMALL` of the typical size is scanned as if it had that size.
 _LATTICE, _SMALL = 5.0, 0.3
@@ -76,7 +76,7 @@ def lay_grid(poses: Poses, resolution: int, has_time: Callable[[], bool]) -> Gri
     width, height = poses.size.T / cell
     records["width"] = np.maximum(1, np.ceil(width * (1 - ROUNDING)))
     room = instance.usable_width / cell * (1 + ROUNDING)
-    records["highest"] = np.clip(np.floor(room - height), 0, _MOST_ROWS)
+    records["highest"] = np.clip(np.floor(room - height), 0, _MAX_ROWS)
     records["first"], records["count"] = poses.first[poses.part], np.diff(poses.first)[poses.part]
     strides = np.maximum(np.sqrt(areas) + instance.spacing, typical * _SMALL) / cell / _LATTICE
     records["level"] = np.clip(np.rint(np.log2(strides)), 1, LEVELS - 1)[poses.part]

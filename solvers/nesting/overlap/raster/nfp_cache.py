@@ -19,8 +19,8 @@ from packbench.solvers.kernels.indirect_call import (
 from packbench.solvers.kernels.jit import int64
 from packbench.solvers.kernels.simd import SIDE
 from packbench.solvers.nesting.overlap.raster.nfp_spans import (
-    MOST_LAYERS,
-    MOST_LINES,
+    MAX_LAYERS,
+    MAX_LINES,
     SHEET,
     Outlines,
     Sheet,
@@ -29,8 +29,8 @@ from packbench.solvers.nesting.overlap.raster.nfp_spans import (
 
 LEVELS = 10
 _EMPTY = 16000
-_LARGEST_TABLE = 4 * (MOST_LAYERS + 1) * (MOST_LINES + SIDE)
-_MOST_SLOTS = 1 << 21
+_LARGEST_TABLE = 4 * (MAX_LAYERS + 1) * (MAX_LINES + SIDE)
+_MAX_SLOTS = 1 << 21
 _PROBE_STEP = 1_000_003
 
 POSE_RECORD = np.dtype(
@@ -70,7 +70,7 @@ class Tables(NamedTuple):
 def empty_tables(poses: NDArray[np.void], outlines: Outlines, megabytes: float) -> Tables:
     """Pages that are never written take no memory."""
     room = int(megabytes * 2**20)
-    wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MOST_SLOTS - 1, room // 512)
+    wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MAX_SLOTS - 1, room // 512)
     slots = np.zeros(1 << wanted.bit_length(), _SLOT)
     spans = np.empty(np.clip((room - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
     tables = Tables(poses, outlines, slots, spans, np.zeros(1, _STOCK)[0], builder=0)

@@ -17,17 +17,17 @@ Reals = NDArray[np.float64]
 
 LARGEST_PART = 6000
 """In cells. Offsets across two parts and a tile of the top level then fit 16 bits."""
-MOST_LINES = 2 * LARGEST_PART + 16
-MOST_LAYERS = 6
+MAX_LINES = 2 * LARGEST_PART + 16
+MAX_LAYERS = 6
 """Spans kept for a line. Beyond these the narrowest gaps are closed, which only forbids more."""
 _WORKING_LAYERS = 16
 
 SHEET = np.dtype(
     [
         ("work", np.int64),  # Steps taken so far, which stand in for a clock.
-        ("reach", np.float64, (2, MOST_LINES)),
-        ("counts", np.int32, MOST_LINES),
-        ("spans", np.int32, (MOST_LINES, _WORKING_LAYERS + 1, 2)),
+        ("reach", np.float64, (2, MAX_LINES)),
+        ("counts", np.int32, MAX_LINES),
+        ("spans", np.int32, (MAX_LINES, _WORKING_LAYERS + 1, 2)),
     ]
 )
 Sheet = Any
@@ -127,5 +127,5 @@ def sum_views(
                 if right + left > 0:
                     _unite(sheet, line, -math.ceil(left), math.ceil(right))
     for line in range(lines):
-        while sheet.counts[line] > MOST_LAYERS:
+        while sheet.counts[line] > MAX_LAYERS:
             _close_narrowest_gap(sheet, line)

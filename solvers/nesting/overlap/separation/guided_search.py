@@ -32,7 +32,7 @@ PAUSED, SEPARATED, STUCK = range(3)
 # last time, but for one move in so many.
 _PROMISE, _SCAN_ANYWAY = 0.5, 10
 # What a sweep does to a weight. Faster growth leaves a dead end sooner, and wrecks more on the way.
-_LEAST_GROWTH, _MOST_GROWTH, _DECAY = 1.2, 2.0, 0.95
+_MIN_GROWTH, _MAX_GROWTH, _DECAY = 1.2, 2.0, 0.95
 # After this many sweeps in which the overlap has not fallen to `_GAIN` of its least, the search
 # goes back to its best places. A return with no such gain since the last one is a strike.
 _PATIENCE, _GAIN = 100, 0.98
@@ -114,7 +114,7 @@ def _reweigh(board: Board) -> None:
     faded = board.fade * _DECAY
     for at in range(board.clash_count):
         clash = board.clashes[at]
-        growth = _LEAST_GROWTH + (_MOST_GROWTH - _LEAST_GROWTH) * clash.cost / worst
+        growth = _MIN_GROWTH + (_MAX_GROWTH - _MIN_GROWTH) * clash.cost / worst
         stored = min(weight(board, clash.one, clash.other) * growth, _HEAVIEST) / faded
         one, other = clash.one & (WEIGHT_ROWS - 1), clash.other & (WEIGHT_ROWS - 1)
         board.weights[one, other] = board.weights[other, one] = stored

@@ -22,7 +22,7 @@ from packbench.solvers.nesting.overlap.separation.penetration import (
     tile_costs,
 )
 from packbench.solvers.nesting.overlap.separation.state import (
-    MOST_TILES,
+    MAX_TILES,
     POSE,
     Board,
     X,
@@ -35,7 +35,7 @@ Spot = tuple[float, int, int]
 """A cost, and the x and y at which it is paid."""
 
 # How often a descent follows a slope beyond its tile before it looks closer.
-_MOST_STEPS = 3
+_MAX_STEPS = 3
 # The depth, in steps of its lattice, that a descent may hope to shed on the finer ones.
 _HOPE = 2.0
 # The share of scans on a long strip that look around the part, and not at a random stretch.
@@ -81,7 +81,7 @@ def descend(
         x, y = left + (lane // SIDE << level), bottom + (lane % SIDE << level)
         at_side = (x == left and x > 0) or (x == left + extent and x < rightmost)
         at_end = (y == bottom and y > 0) or (y == bottom + extent and y < highest)
-        if (at_side or at_end) and cost > 0 and steps < _MOST_STEPS:
+        if (at_side or at_end) and cost > 0 and steps < _MAX_STEPS:
             steps += 1
         elif level == 0 or cost - _HOPE * (1 << level) * tables.poses[pose].heft > limit:
             return float(cost), x, y
@@ -127,7 +127,7 @@ def look_elsewhere(board: Board, tables: Tables, part: int, pose: int, limit: fl
     """Scan the strip, or a part of a large one, on a lattice, and descend from the best tiles."""
     level, highest = int64(tables.poses[pose].level), tables.poses[pose].highest
     rightmost, shift = board.length - tables.poses[pose].width, level + 3
-    best, tiles = (OFF_THE_STRIP, 0, 0), MOST_TILES
+    best, tiles = (OFF_THE_STRIP, 0, 0), MAX_TILES
     if rightmost < 0:
         return best
     across, up = (rightmost >> shift) + 1, (highest >> shift) + 1

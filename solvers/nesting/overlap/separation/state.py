@@ -13,8 +13,8 @@ from packbench.solvers.kernels.jit import int64
 from packbench.solvers.kernels.simd import LANES, below, load, spread
 
 POSE, X, Y = range(3)
-MOST_PARTS = 24 * LANES
-MOST_TILES = 64
+MAX_PARTS = 24 * LANES
+MAX_TILES = 64
 """In one scan for a new place. More see farther, and make fewer moves a second."""
 _FAR = 2**31 - 1
 # Parts whose numbers differ by this share their weights, which bounds the table and does no harm.
@@ -24,16 +24,16 @@ _CLASH = np.dtype([("one", np.int16), ("other", np.int16), ("cost", np.float32)]
 _BOARD = np.dtype(
     [
         # Each part's box. One that is lifted off the strip has its left side far away.
-        *((side, np.int32, MOST_PARTS) for side in ("lefts", "bottoms", "rights", "tops")),
-        ("field", np.float32, MOST_TILES * LANES),
-        ("tile_costs", np.float32, MOST_TILES),
+        *((side, np.int32, MAX_PARTS) for side in ("lefts", "bottoms", "rights", "tops")),
+        ("field", np.float32, MAX_TILES * LANES),
+        ("tile_costs", np.float32, MAX_TILES),
         ("weights", np.float32, (WEIGHT_ROWS, WEIGHT_ROWS)),
-        ("places", np.int32, (MOST_PARTS, 3)),  # The pose, x and y of each part.
-        ("best", np.int32, (MOST_PARTS, 3)),  # The places with the least overlap in this attempt.
-        ("elsewhere", np.float32, MOST_PARTS),  # What the best other place cost, when last seen.
-        ("clashes", _CLASH, 8 * MOST_PARTS),
-        ("queue", np.int16, MOST_PARTS),
-        ("is_queued", np.uint8, MOST_PARTS),
+        ("places", np.int32, (MAX_PARTS, 3)),  # The pose, x and y of each part.
+        ("best", np.int32, (MAX_PARTS, 3)),  # The places with the least overlap in this attempt.
+        ("elsewhere", np.float32, MAX_PARTS),  # What the best other place cost, when last seen.
+        ("clashes", _CLASH, 8 * MAX_PARTS),
+        ("queue", np.int16, MAX_PARTS),
+        ("is_queued", np.uint8, MAX_PARTS),
         ("parts", np.int64),
         ("length", np.int64),
         ("knee", np.int64),  # The depth up to which the cost of an overlap rises steeply.

@@ -119,8 +119,8 @@ def test_proves_the_optimum(document):
 def test_needs_none_of_its_shortcuts(left_out, document):
     with pytest.MonkeyPatch.context() as patch:
         if left_out == "lists":
-            patch.setattr(bin_mixes, "_MOST_ENTRIES", 0)
-            patch.setattr(remnant_bounds, "_MOST_SPLITS", 4)
+            patch.setattr(bin_mixes, "_MAX_ENTRIES", 0)
+            patch.setattr(remnant_bounds, "_MAX_SPLITS", 4)
         else:
             patch.setattr(Search, "_squeezes", lambda *_: False)
         if left_out == "all but the finish":

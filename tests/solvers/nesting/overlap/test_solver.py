@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import packbench
-from packbench.solvers.nesting.overlap.batches import MOST_PARTS_AT_ONCE, batches, count_of
+from packbench.solvers.nesting.overlap.batches import MAX_PARTS_AT_ONCE, batches, count_of
 
 
 def solved(job, evaluations=10, workers=1, **params):
@@ -98,7 +98,7 @@ def test_batches_hold_every_part_once(quantities):
     ]
     held = [0] * len(parts)
     for batch, times in batches(packbench.load(job(*parts)).data):
-        assert count_of(batch.parts) <= MOST_PARTS_AT_ONCE
+        assert count_of(batch.parts) <= MAX_PARTS_AT_ONCE
         for part in batch.parts:
             held[int(part.id)] += times * part.quantity
     assert held == quantities

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.solvers.pallets.exact.overload_kernels import MOST_BUNDLES, Spread, exchange
+from packbench.solvers.pallets.exact.overload_kernels import MAX_BUNDLES, Spread, exchange
 
 
 def bundles(counts):
@@ -21,7 +21,7 @@ def random_spread(rng, pallets):
 
 
 def run(spread, draws):
-    return exchange(spread, draws, 1.0, *np.empty((2, MOST_BUNDLES, 4), np.int64))
+    return exchange(spread, draws, 1.0, *np.empty((2, MAX_BUNDLES, 4), np.int64))
 
 
 @given(st.integers(0, 10**6))
