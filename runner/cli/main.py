@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from packbench import __version__
 from packbench.problems.errors import InputError
+from packbench.problems.internals import IncompatibleLibraryError
 from packbench.runner.execution.cores import THREAD_COUNTS
 
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit status`.
@@ -61,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except OSError as error:
+    except (OSError, IncompatibleLibraryError) as error:
         print(f"packbench: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from packbench.solvers.bin_packing.column_generation.bounds import Certificate
-from packbench.solvers.bin_packing.model import Integers, Kind, Packing
+from packbench.solvers.bin_packing.model import Kind, Packing
+from packbench.solvers.kernels.arrays import IntArray
 
 # Entries of the list, mixes times kinds: each certificate goes through all of them.
 _MAX_ENTRIES = 600_000
@@ -26,7 +27,7 @@ _LARGEST = 2**61
 class Mixes:
     """The objective is a mix's cost, plus the load of one last bin where the goal has that."""
 
-    def __init__(self, kinds: Sequence[Kind], counts: Integers, last_bin: bool) -> None:
+    def __init__(self, kinds: Sequence[Kind], counts: IntArray, last_bin: bool) -> None:
         self._kinds, self._counts = kinds, counts
         costs = np.array([kind.cost for kind in kinds])
         self._totals = counts @ costs
@@ -93,7 +94,7 @@ class Mixes:
         self._loads[inside] = np.maximum(self._loads[inside], load + 1)
 
 
-def _affordable(packing: Packing, most: list[int], need: float, best: int) -> Integers | None:
+def _affordable(packing: Packing, most: list[int], need: float, best: int) -> IntArray | None:
     """Every mix that costs at most `best` and may hold the value `need`, a kind at a time."""
     kinds, items = packing.kinds, sum(packing.demand)
     tops = [

@@ -8,10 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-Integers = NDArray[np.int64]
 Contents = tuple[tuple[int, int], ...]
 """Pairs of an item and its number of copies, in the order of the items."""
 

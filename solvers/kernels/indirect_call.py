@@ -1,4 +1,4 @@
-"""How this solver's kernels are compiled, and how they call each other."""
+"""Calls one kernel from another by its address, which saves most of the time to compile."""
 
 from functools import cache
 from typing import Any
@@ -6,15 +6,6 @@ from typing import Any
 import numba
 from numba import types
 from numba.extending import intrinsic
-
-from packbench.solvers.kernels.jit import kernel
-
-# Without reference counts, passing a tuple of arrays costs nothing; such kernels cannot allocate.
-_LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-lean_kernel = kernel(**_LEAN)
-inner_kernel = kernel(**_LEAN, no_cpython_wrapper=True)
-"""For a kernel that only other kernels call."""
-inlined_kernel = kernel(**_LEAN, no_cpython_wrapper=True, forceinline=True)
 
 
 def address_of(function: Any, *arguments: Any) -> int:

@@ -1,8 +1,9 @@
-"""`@kernel`: Numba compilation with a disk cache that cannot go stale.
+"""The decorators that compile kernels with Numba, and a disk cache that cannot go stale.
 
 Numba checks only the file of a cached function, not the files of the functions and constants
 that it uses. So each module gets a cache folder named after its own source and that of every
-solver module that it imports. The folder is the user's, which suits read-only installs too.
+solver module that it imports. The folder is in the user's cache, which suits read-only installs
+too. Where that cannot be written either, each process compiles for itself.
 """
 
 import hashlib
@@ -17,12 +18,14 @@ import numba
 import numpy as np
 
 from packbench.problems.user_cache import user_cache
+from packbench.solvers.kernels.numba_internals import CacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 int64: Callable[[Any], int] = cast(Any, np.int64)
 """Widens a number in a kernel. A literal or a narrower type would compile each callee again."""
 
+_SOLVERS = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from packbench\.solvers([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -31,34 +34,75 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """`numba.njit`, cached and releasing the GIL. Options such as `inline` are passed on."""
+    """Is `numba.njit`, cached and releasing the GIL. Options such as `inline` are passed on."""
 
     def compile_lazily(function: Function) -> Function:
+        cached = _is_writable(_cache_folder(function.__code__.co_filename))
         config: Any = numba.config
-        previous = config.CACHE_DIR
-        config.CACHE_DIR = str(_cache_folder(function.__code__.co_filename))
+        previous = config.CACHE_LOCATOR_CLASSES
+        config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
         try:
-            return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
+            return cast(Function, numba.njit(cache=cached, nogil=True, **options)(function))
         finally:
-            config.CACHE_DIR = previous
+            config.CACHE_LOCATOR_CLASSES = previous
 
     return compile_lazily(function) if function else compile_lazily
 
 
+_NO_ALLOC = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+no_alloc_kernel: Any = kernel(**_NO_ALLOC)
+"""Compiles a kernel that makes no arrays, and in which dividing by zero raises no error.
+
+It skips the reference counts of its arrays, which can cost more than its arithmetic.
+"""
+inner_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True)
+"""Is the same for a kernel that only other kernels call, which halves its time to compile."""
+inline_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True, forceinline=True)
+"""Is the same for a small kernel that is copied into each of its callers."""
+
+
+class _Locator(CacheLocator):
+    """Finds compiled code by its sources alone, so that all installs of a version share it."""
+
+    def __init__(self, function: Any, file: str) -> None:
+        super().__init__(function, file)
+        self._folder = str(_cache_folder(file))
+
+    def get_cache_path(self) -> str:
+        return self._folder
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(function, file)
+
+
+@cache
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
 @cache
 def _cache_folder(file: str) -> Path:
+    path = Path(file)
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for source in sorted(_sources(Path(file), set())):
+    digest.update(f"{numba.__version__} {path.parent.name}/{path.name}".encode())
+    for source in sorted(_sources(path, set())):
         digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache() / "kernels"
     return Path(root) / digest.hexdigest()[:16]
 
 
 def _sources(file: Path, found: set[Path]) -> set[Path]:
+    """Returns the file, and every solver module that it imports, directly or not."""
     if file not in found and file.is_file():
         found.add(file)
         for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
-            base = Path(__file__).parents[1].joinpath(*module.split("."))
+            base = _SOLVERS.joinpath(*module.split("."))
             for stem in (base, *(base / name for name in re.findall(r"\w+", names))):
                 _sources(stem.with_suffix(".py"), found)
                 _sources(stem / "__init__.py", found)

@@ -1,138 +1,222 @@
-"""Vectors of 64 numbers as values inside kernels: one lane for each point of an 8 × 8 tile.
+"""SIMD vectors as values inside kernels.
 
-Loops this short are not worth LLVM's while to vectorise, so these functions state the vectors
-outright. LLVM splits them into whatever registers the processor has. Lane `8 * column + row`
-is the tile's point in that column and row. None of this can be called from plain Python.
+LLVM does not vectorise loops as short as ours, so these functions state the vectors outright.
+LLVM then splits each into whatever registers the processor has. Vectors take `+`, `-`, `*`, `&`
+and `|`. None of this can be called from plain Python.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-SIDE = 8
-LANES = SIDE * SIDE
+from packbench.solvers.kernels.numba_internals import cgutils
 
 _INDEX = ir.IntType(32)
 
 
-class Lanes(types.Type):
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(name=f"Lanes({element})")
+class Vector(types.Type):
+    """The Numba type of `width` numbers of one `element` type. Each number is in a lane."""
+
+    def __init__(self, element: Any, width: int) -> None:
+        self.element, self.width = element, width
+        self.real = isinstance(element, types.Float)
+        super().__init__(name=f"Vector({element}, {width})")
 
 
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        element = manager.lookup(lanes.element).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, LANES))
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.width))
 
 
-def _shuffled(builder: Any, vector: Any, picks: list[int]) -> Any:
+def _define_operator(symbol: Callable[..., Any], whole: str, real: str = "") -> None:
+    @type_callable(symbol)
+    def typing(context: Any) -> Any:
+        return lambda one, other: one if isinstance(one, Vector) and one == other else None
+
+    @lower_builtin(symbol, Vector, Vector)
+    def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return getattr(builder, real if signature.return_type.real else whole)(*arguments)
+
+
+_define_operator(operator.add, "add", "fadd")
+_define_operator(operator.sub, "sub", "fsub")
+_define_operator(operator.mul, "mul", "fmul")
+_define_operator(operator.and_, "and_")
+_define_operator(operator.or_, "or_")
+
+
+def shuffled(builder: Any, vector: Any, picks: list[int]) -> Any:
+    """Emits the vector of the lanes that `picks` lists."""
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(picks))(picks))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> Any:
-    """A pointer to `count` numbers, for a call whose arguments start with an array and an index."""
+def pointer(context: Any, builder: Any, signature: Any, arguments: Any, width: int) -> Any:
+    """Emits a pointer to `width` numbers, for a call that starts with an array and an index.
+
+    They begin at that index of a flat array, or are that row of an array with two dimensions.
+    """
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], index_type, types.intp)
-    if context.enable_boundscheck:
-        for end in (index, builder.add(index, index.type(count - 1))):
-            cgutils.do_boundscheck(context, builder, end, array.nitems)
-    vector = ir.VectorType(context.get_data_type(array_type.dtype), count)
-    return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
+    flat, check = array_type.ndim == 1, context.enable_boundscheck
+    if flat and check:
+        last = builder.add(index, index.type(width - 1))
+        cgutils.do_boundscheck(context, builder, last, array.nitems)
+    indices = [index] if flat else [index, index.type(0)]
+    first = cgutils.get_item_pointer(
+        context, builder, array_type, array, indices, boundscheck=check
+    )
+    vector = ir.VectorType(context.get_data_type(array_type.dtype), width)
+    return builder.bitcast(first, vector.as_pointer())
+
+
+def loader(width: int) -> Any:
+    """Returns `load(array, index)` for vectors of this width. It widens bytes to int32."""
+
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            found = builder.load(pointer(context, builder, signature, arguments, width), align=1)
+            wanted = context.get_value_type(signature.return_type)
+            return found if found.type == wanted else builder.zext(found, wanted)
+
+        element = types.int32 if array.dtype.bitwidth == 8 else array.dtype
+        return Vector(element, width)(array, index), generate
+
+    return intrinsic(load)
+
+
+def broadcaster(width: int) -> Any:
+    """Returns `broadcast(number)`, which fills each lane. It narrows wide integers to int32."""
+
+    def broadcast(_: Any, number: Any) -> Any:
+        number = types.unliteral(number)
+        wide = isinstance(number, types.Integer) and number.bitwidth >= 32
+        element = types.int32 if wide else number
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            value = context.cast(builder, arguments[0], number, element)
+            first = builder.insert_element(ir.VectorType(value.type, 1)(None), value, _INDEX(0))
+            return shuffled(builder, first, [0] * width)
+
+        return Vector(element, width)(number), generate
+
+    return intrinsic(broadcast)
 
 
 @intrinsic
-def spread(_: Any, value: Any) -> Any:
-    """The value in every lane."""
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Writes the vector where `load` would read it."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        empty = ir.VectorType(arguments[0].type, 1)(None)
-        first = builder.insert_element(empty, arguments[0], _INDEX(0))
-        return _shuffled(builder, first, [0] * LANES)
-
-    return Lanes(value)(value), generate
-
-
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments, LANES), align=1)
-
-    return Lanes(array.dtype)(array, index), generate
-
-
-@intrinsic
-def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments, LANES)
+        address = pointer(context, builder, signature, arguments, vector.width)
         builder.store(arguments[2], address, align=1)
 
-    return types.none(array, index, Lanes(array.dtype)), generate
+    return types.none(array, index, vector), generate
 
 
-def _pair_loader(pair_of_lane: Callable[[int], int]) -> Any:
-    """Reads eight (low, high) pairs, and gives the lows and the highs, dealt out to the lanes."""
+def _compared(builder: Any, symbol: str, vector: Vector, *arguments: Any) -> Any:
+    return (builder.fcmp_ordered if vector.real else builder.icmp_signed)(symbol, *arguments)
 
-    def load_pairs(_: Any, array: Any, index: Any) -> Any:
+
+def _chooser(symbol: str) -> Any:
+    def choose(_: Any, one: Any, other: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            address = _address(context, builder, signature, arguments, 2 * SIDE)
-            pairs = builder.load(address, align=1)
-            ends = [
-                _shuffled(builder, pairs, [2 * pair_of_lane(lane) + end for lane in range(LANES)])
-                for end in (0, 1)
-            ]
-            return context.make_tuple(builder, signature.return_type, ends)
+            return builder.select(_compared(builder, symbol, one, *arguments), *arguments)
 
-        return types.UniTuple(Lanes(array.dtype), 2)(array, index), generate
+        return (one(one, other), generate) if one == other else None
 
-    return intrinsic(load_pairs)
+    return intrinsic(choose)
 
 
-pairs_by_column = _pair_loader(lambda lane: lane // SIDE)
-pairs_by_row = _pair_loader(lambda lane: lane % SIDE)
+minimum, maximum = _chooser("<"), _chooser(">")
 
 
-def _lane_by_lane(operation: Callable[[Any, bool, Any, Any], Any]) -> Any:
-    def combine(_: Any, first: Any, second: Any) -> Any:
+def _mask_maker(symbol: str) -> Any:
+    def mask(_: Any, one: Any, other: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return operation(builder, isinstance(first.element, types.Float), *arguments)
+            holds = _compared(builder, symbol, one, *arguments)
+            return builder.zext(builder.bitcast(holds, ir.IntType(one.width)), ir.IntType(64))
 
-        return (first(first, second), generate) if first == second else None
+        return (types.int64(one, other), generate) if one == other else None
 
-    return intrinsic(combine)
-
-
-def _less(builder: Any, real: bool, first: Any, second: Any) -> Any:
-    return (builder.fcmp_ordered if real else builder.icmp_signed)("<", first, second)
+    return intrinsic(mask)
 
 
-add = _lane_by_lane(lambda code, real, a, b: (code.fadd if real else code.add)(a, b))
-subtract = _lane_by_lane(lambda code, real, a, b: (code.fsub if real else code.sub)(a, b))
-multiply = _lane_by_lane(lambda code, real, a, b: (code.fmul if real else code.mul)(a, b))
-lesser = _lane_by_lane(lambda code, real, a, b: code.select(_less(code, real, a, b), a, b))
-greater = _lane_by_lane(lambda code, real, a, b: code.select(_less(code, real, b, a), a, b))
+less_mask, unequal_mask = _mask_maker("<"), _mask_maker("!=")
+"""These return an integer with a bit for each lane, which is set where the comparison holds."""
+
+
+def _reduced(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    while half := vector.type.count // 2:
+        vector = combine(*(shuffled(builder, vector, [*range(at, at + half)]) for at in (0, half)))
+    return builder.extract_element(vector, _INDEX(0))
 
 
 @intrinsic
-def backwards(_: Any, lanes: Any) -> Any:
-    """The tile turned by half a circle."""
+def reduce_min(_: Any, vector: Any) -> Any:
+    """Returns the least of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _shuffled(builder, arguments[0], [*reversed(range(LANES))])
+        def lesser(low: Any, high: Any) -> Any:
+            return builder.select(_compared(builder, "<", vector, low, high), low, high)
 
-    return lanes(lanes), generate
+        return _reduced(builder, arguments[0], lesser)
+
+    return vector.element(vector), generate
+
+
+@intrinsic
+def reduce_sum(_: Any, vector: Any) -> Any:
+    """Returns the sum of the lanes. Integers are summed as int64."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if vector.real:
+            return _reduced(builder, arguments[0], builder.fadd)
+        wide = builder.sext(arguments[0], ir.VectorType(ir.IntType(64), vector.width))
+        return _reduced(builder, wide, builder.add)
+
+    return (vector.element if vector.real else types.int64)(vector), generate
+
+
+@intrinsic
+def reverse(_: Any, vector: Any) -> Any:
+    """Returns the lanes in the opposite order."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return shuffled(builder, arguments[0], [*reversed(range(vector.width))])
+
+    return vector(vector), generate
+
+
+@intrinsic
+def as_float32(_: Any, vector: Any) -> Any:
+    """Converts a vector of integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sitofp(arguments[0], ir.VectorType(ir.FloatType(), vector.width))
+
+    return Vector(types.float32, vector.width)(vector), generate
+
+
+@intrinsic
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    """Returns the index of the lowest bit that is set: in a mask, its first lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start to fetch this entry from memory. An index out of bounds does no harm."""
+    """Starts to fetch this entry from memory. An index out of bounds does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
@@ -144,44 +228,3 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, for_reading, keep_close, as_data])
 
     return types.none(array, index), generate
-
-
-@intrinsic
-def as_float(_: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.sitofp(arguments[0], ir.VectorType(ir.FloatType(), LANES))
-
-    return Lanes(types.float32)(lanes), generate
-
-
-@intrinsic
-def below(_: Any, first: Any, second: Any) -> Any:
-    """A bit for each lane, set where the first is less than the second."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        less = _less(builder, isinstance(first.element, types.Float), *arguments)
-        return builder.bitcast(less, ir.IntType(LANES))
-
-    return (types.int64(first, second), generate) if first == second else None
-
-
-@intrinsic
-def least(_: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, real = arguments[0], isinstance(lanes.element, types.Float)
-        while half := vector.type.count // 2:
-            low, high = (_shuffled(builder, vector, [*range(at, at + half)]) for at in (0, half))
-            vector = builder.select(_less(builder, real, low, high), low, high)
-        return builder.extract_element(vector, _INDEX(0))
-
-    return lanes.element(lanes), generate
-
-
-@intrinsic
-def first_lane(_: Any, bits: Any) -> Any:
-    """The lowest bit that is set."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), generate

@@ -9,7 +9,8 @@ import shapely
 from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import Ring, turned
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Floats, Integers, Poses
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.nesting.geometry.orientations import Arrangement, Poses
 from packbench.solvers.nesting.order_search.criteria import (
     AREA,
     CENTRE,
@@ -35,7 +36,7 @@ class ReferenceDecoder:
         self._depth = _DEPTH * poses.width
         self._no_fit = cache(self._make_no_fit)
 
-    def decode(self, order: Integers) -> Arrangement:
+    def decode(self, order: IntArray) -> Arrangement:
         poses = [min(self._poses.of_kind(order[0]), key=self._rounded_length)]
         positions = [np.zeros(2)]
         for kind, rule in zip(order[1:], self._criterion.rules(len(order))[1:], strict=True):
@@ -50,7 +51,7 @@ class ReferenceDecoder:
             poses.append(int(options[0, 4]))
         return Arrangement(np.array(poses), np.array(positions))
 
-    def _scored(self, layout: Arrangement, pose: int, rule: int) -> Floats:
+    def _scored(self, layout: Arrangement, pose: int, rule: int) -> FloatArray:
         """A row for each candidate: the rule's value, its tie-breaker, x, y and the pose."""
         width, size = self._poses.width, self._poses.sizes[pose]
         low = layout.positions.min(axis=0)
@@ -68,7 +69,7 @@ class ReferenceDecoder:
         tie_breaker = length if rule == CENTRE else distance
         return np.column_stack((value, tie_breaker, points, np.full(len(points), pose)))
 
-    def _candidates(self, layout: Arrangement, pose: int, bottom: float, top: float) -> Floats:
+    def _candidates(self, layout: Arrangement, pose: int, bottom: float, top: float) -> FloatArray:
         """Vertices and crossings of the no-fit polygons and the two limits, inside no polygon."""
         polygons = [self._no_fit(int(fixed), pose) for fixed in layout.poses]
         moved = list(zip(polygons, layout.positions, strict=True))
@@ -83,7 +84,7 @@ class ReferenceDecoder:
         covered = shapely.STRtree(shapely.points(points)).query(insides, "intersects")[1]
         return np.delete(points, covered, axis=0)
 
-    def _make_no_fit(self, fixed: int, moving: int) -> tuple[Floats, shapely.Geometry]:
+    def _make_no_fit(self, fixed: int, moving: int) -> tuple[FloatArray, shapely.Geometry]:
         """Its edges as [edge, end, axis], and its strict inside."""
         sums = minkowski_sums(self._pieces[fixed], self._pieces[moving])
         inside = shapely.union_all(shapely.buffer(sums, -self._depth, join_style="mitre"))
@@ -113,7 +114,7 @@ def minkowski_sums(fixed: Sequence[Ring], moving: Sequence[Ring]) -> Geometries:
     return shapely.convex_hull([shapely.linestrings(points) for points in differences])
 
 
-def just_touch(fixed: Ring, moving: Ring, edges: Floats, tolerance: float) -> bool:
+def just_touch(fixed: Ring, moving: Ring, edges: FloatArray, tolerance: float) -> bool:
     """Whether the parts touch, and no more, along these edges of a no-fit polygon."""
     positions = np.linspace(edges[:, 0], edges[:, 1], _SAMPLES).reshape(-1, 2)
     still = shapely.Polygon(fixed - fixed.min(axis=0))
@@ -122,13 +123,13 @@ def just_touch(fixed: Ring, moving: Ring, edges: Floats, tolerance: float) -> bo
     return bool(shapely.dwithin(still, moved, tolerance).all() and not overlap.any())
 
 
-def _segments(lines: shapely.Geometry) -> Iterator[Floats]:
+def _segments(lines: shapely.Geometry) -> Iterator[FloatArray]:
     for line in shapely.get_parts(lines):
         points = shapely.get_coordinates(line)
         yield from np.stack((points[:-1], points[1:]), axis=1)
 
 
-def _crossings(ends: Floats) -> Floats:
+def _crossings(ends: FloatArray) -> FloatArray:
     edges, directions = shapely.linestrings(ends), ends[:, 1] - ends[:, 0]
     first, second = shapely.STRtree(edges).query(edges, "intersects")
     (ax, ay), (bx, by) = directions[first].T, directions[second].T

@@ -7,14 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
 from packbench.problems.pallets import DEFAULT_SOLVERS, PROBLEM, Instance, Load
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 
 # The greatest capacity: exact in a float, with room for CP-SAT to add up a row of such terms.
 _CEILING = 2**48
@@ -48,14 +45,14 @@ class Cargo:
     """One pallet's load, by positions in the instance's lists."""
 
     pallet: int
-    boxes: Integers
+    boxes: IntArray
     """Distinct box types, in rising order."""
-    counts: Integers
-    blocks: Floats | None = None
+    counts: IntArray
+    blocks: FloatArray | None = None
     """Where they stand, in stacked mode."""
 
     @classmethod
-    def of(cls, pallet: int, counts: Integers) -> "Cargo":
+    def of(cls, pallet: int, counts: IntArray) -> "Cargo":
         """From a count for every box type."""
         boxes = np.flatnonzero(counts)
         return cls(pallet, boxes, counts[boxes])
@@ -65,7 +62,7 @@ class Cargo:
         """Pairs of a box type and its count."""
         return tuple(zip(self.boxes.tolist(), self.counts.tolist(), strict=True))
 
-    def worth(self, values: Floats) -> float:
+    def worth(self, values: FloatArray) -> float:
         return float((values[self.boxes] * self.counts).sum())
 
 
@@ -95,7 +92,7 @@ class Order:
         """By pallet and box type, judged by volume and weight alone."""
         needs = (self.sizes / self.capacities.max(axis=1, keepdims=True)) * self.quantities
         tightness = (needs.sum(axis=1) / needs.sum(axis=1).max()) ** 4
-        self.bulk: Floats = tightness @ needs / self.quantities
+        self.bulk: FloatArray = tightness @ needs / self.quantities
         """The share of a large pallet that a box takes, mostly by the scarcer of the two."""
 
     def _scaled(
@@ -124,13 +121,13 @@ class Order:
         ]
         return [math.ceil(size / step) for size in sizes], room
 
-    def most_of(self, pallet: int, counts: Integers) -> Integers:
+    def most_of(self, pallet: int, counts: IntArray) -> IntArray:
         """How many of each type's `counts` the pallet could take, by volume and weight."""
         room = self.capacities[:, pallet, None] // np.maximum(self.sizes, 1)
-        most: Integers = np.where(self.sizes > 0, np.minimum(room, counts), counts).min(axis=0)
+        most: IntArray = np.where(self.sizes > 0, np.minimum(room, counts), counts).min(axis=0)
         return most
 
-    def mix(self, cargoes: Iterable[Cargo]) -> Integers:
+    def mix(self, cargoes: Iterable[Cargo]) -> IntArray:
         """How many pallets of each type they take."""
         pallets = np.array([each.pallet for each in cargoes], np.int64)
         return np.bincount(pallets, minlength=len(self.costs))
@@ -147,7 +144,7 @@ class Order:
         """The least multiple of the costs' common step that a bound allows, despite rounding."""
         return float(math.ceil(bound * (1 - 1e-9) / self.cost_step) * self.cost_step)
 
-    def loaded(self, cargoes: Iterable[Cargo]) -> Integers:
+    def loaded(self, cargoes: Iterable[Cargo]) -> IntArray:
         counts = np.zeros_like(self.quantities)
         for cargo, copies in Counter(cargoes).items():
             counts[cargo.boxes] += copies * cargo.counts

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Integers, Order
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.pallets.model import Cargo, Order
 
 
-def next_fit(order: Order, counts: Integers, pallets: Integers | None = None) -> list[Cargo]:
+def next_fit(order: Order, counts: IntArray, pallets: IntArray | None = None) -> list[Cargo]:
     """Type by type, close a pallet when the next box does not fit.
 
     `pallets` gives each box type's pallet type: by default the best buy that takes it.

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from packbench.problems.scheduling import Instance, Schedule
-from packbench.solvers.bin_packing.model import Integers
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.scheduling.lpt import longest_first
 from packbench.solvers.scheduling.model import Workload
 from packbench.solvers.scheduling.multifit import UNTIL_THEY_MEET, Multifit, capacities, fitted
@@ -40,7 +40,7 @@ class Listfit(Multifit):
         return work.best()
 
 
-def joined_lists(counts: Sequence[int]) -> Iterator[tuple[Integers, Integers]]:
+def joined_lists(counts: Sequence[int]) -> Iterator[tuple[IntArray, IntArray]]:
     """Runs of items, which come longest first, and their counts.
 
     The second sublist starts with every job, and hands its last one to the first until it is empty.

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 
 from packbench.problems.sequencing import Plan, Point
 from packbench.solvers.contract import Context
-from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Integers, Values
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 
 MAX_POINTS = 10_000
@@ -25,11 +26,11 @@ class Archive:
         self._encoding, self._run = encoding, run
         self.points = points or min(max(_CARS_IN_FRONT // encoding.size, _MIN_POINTS), _POINTS)
         self.orders: Cars = np.empty((0, encoding.size), dtype=np.uint32)
-        self.values: Values = np.empty((0, len(encoding.units)))
+        self.values: FloatArray = np.empty((0, len(encoding.units)))
         self._plan: Plan = ()
         self._reported_at, self._changed = 0, False
 
-    def add(self, orders: Cars, values: Values) -> bool:
+    def add(self, orders: Cars, values: FloatArray) -> bool:
         """Merge these in, and say whether any was new. The run hears of it now and then."""
         known = len(self.values)
         merged = np.concatenate((self.values, values))
@@ -45,7 +46,7 @@ class Archive:
             self.report()
         return improved
 
-    def meets(self, bounds: Values) -> bool:
+    def meets(self, bounds: FloatArray) -> bool:
         """Whether one order is at every lower bound, and so dominates all others."""
         return bool((self.values[0] <= bounds).all())
 
@@ -69,7 +70,7 @@ class Archive:
             run.report_front(self._plan, points)
         return self._plan
 
-    def _chosen(self, count: int) -> Integers:
+    def _chosen(self, count: int) -> IntArray:
         values = self.values
         if len(values) <= count:
             return np.arange(len(values))
@@ -77,7 +78,7 @@ class Archive:
         first = [(values @ self._encoding.rank_weights).argmin()] if ranked else []
         return best_cover(values, count, [*first, *values.argmin(axis=0)])
 
-    def _clear_of_rounding(self, chosen: Integers) -> Integers:
+    def _clear_of_rounding(self, chosen: IntArray) -> IntArray:
         """Without the points that only rounded utility work may keep from being dominated."""
         stations = self._encoding.tables.stations
         if self._encoding.exact or stations.objective == ABSENT:
@@ -88,14 +89,14 @@ class Archive:
         return chosen[[(values <= point).all(axis=1).sum() == 1 for point in worst]]
 
 
-def non_dominated(values: Values) -> NDArray[np.bool_]:
+def non_dominated(values: FloatArray) -> NDArray[np.bool_]:
     """Of equal points, only the first counts."""
     if values.shape[1] == 1:
         return np.arange(len(values)) == values.argmin()
     return moocore.is_nondominated(values)
 
 
-def best_cover(values: Values, count: int, first: list[np.intp]) -> Integers:
+def best_cover(values: FloatArray, count: int, first: list[np.intp]) -> IntArray:
     """`count` points: `first`, then always the one that the chosen ones stand in for worst."""
     scaled = np.ascontiguousarray((values / np.maximum(np.ptp(values, axis=0), 1)).T)
     chosen = list(dict.fromkeys(first))[:count]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from packbench.problems.errors import InputError
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.coin import Coin
-from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.population.base import Generations
 
 LOW, MEDIUM, HIGH = range(3)
@@ -69,7 +69,7 @@ def memberships(value: float, corners: Corners) -> tuple[float, float, float]:
     return low, 1 - low - high, high
 
 
-def progress(front: Values, earlier: Values) -> float:
+def progress(front: FloatArray, earlier: FloatArray) -> float:
     """PC: the mean distance to the nearest earlier point, in objectives scaled by their ranges."""
     if front is earlier:
         return 0.0

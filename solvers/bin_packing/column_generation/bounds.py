@@ -11,8 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from packbench.solvers.bin_packing.column_generation.pricing import Floats, Items, Pricer
-from packbench.solvers.bin_packing.model import Integers, Kind, Packing
+from packbench.solvers.bin_packing.column_generation.pricing import Items, Pricer
+from packbench.solvers.bin_packing.model import Kind, Packing
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 
 # Totals of bin costs are listed up to this many steps of their divisor, and assumed beyond.
 _MAX_TOTALS = 1 << 21
@@ -26,7 +27,7 @@ class Certificate:
     fractional choice of bins that could.
     """
 
-    def __init__(self, items: Items, values: Integers, most: Sequence[int]) -> None:
+    def __init__(self, items: Items, values: IntArray, most: Sequence[int]) -> None:
         self.items, self.values, self.most = items, values, most
         self.kinds = items.packing.kinds
         self.value: int = sum(map(operator.mul, values.tolist(), items.demand.tolist()))
@@ -72,7 +73,7 @@ class Certificate:
         return Pricer(self.items, self.values, 1 / float(self.rate or 1))
 
     @cached_property
-    def duals(self) -> Floats:
+    def duals(self) -> FloatArray:
         """A feasible dual solution: the items' prices, then the kinds' premiums."""
         prices = np.zeros(len(self.items.packing.sizes))
         prices[self.items.order] = self.values * float(self.rate)

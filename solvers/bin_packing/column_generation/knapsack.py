@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.bin_packing.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import int64, kernel
 
 
 class Knapsack(NamedTuple):
-    sizes: Integers
+    sizes: IntArray
     """Falling."""
-    counts: Integers
-    values: Integers
+    counts: IntArray
+    values: IntArray
     densities: NDArray[np.float64]
     """At i, no less than the value per size of any item from i on; one entry more than items."""
-    table: Integers
+    table: IntArray
     """At [i, room >> shift], no less than what the items from i on are worth in that room."""
     shift: int
 
@@ -29,9 +29,9 @@ class Knapsack(NamedTuple):
 class Found(NamedTuple):
     """Fillings, end to end: number f is the entries from starts[f] to starts[f + 1]."""
 
-    starts: Integers
-    items: Integers
-    copies: Integers
+    starts: IntArray
+    items: IntArray
+    copies: IntArray
 
 
 # The rows of a walk's stack, which has a column per depth.
@@ -65,7 +65,7 @@ def tabulate(knapsack: Knapsack) -> None:
 
 
 @kernel
-def _offer(source: Integers, target: Integers, cells: int, value: int) -> None:
+def _offer(source: IntArray, target: IntArray, cells: int, value: int) -> None:
     for cell in range(cells):
         target[cell] = source[cell]
     # Views from 0 up spare the loop its checks for negative indices, so that it vectorises.
@@ -143,7 +143,7 @@ def walk(
 
 
 @kernel
-def _first_within(sizes: Integers, low: int, room: int) -> int:
+def _first_within(sizes: IntArray, low: int, room: int) -> int:
     high = len(sizes)
     while low < high:
         middle = (low + high) >> 1
@@ -155,7 +155,7 @@ def _first_within(sizes: Integers, low: int, room: int) -> int:
 
 
 @kernel
-def _is_full(knapsack: Knapsack, stack: Integers, depth: int, room: int) -> bool:
+def _is_full(knapsack: Knapsack, stack: IntArray, depth: int, room: int) -> bool:
     """Whether the smallest item that has a copy to spare is too large for the room."""
     item = len(knapsack.sizes) - 1
     while (
@@ -172,10 +172,10 @@ def _is_full(knapsack: Knapsack, stack: Integers, depth: int, room: int) -> bool
 def walk_from_each(
     knapsack: Knapsack,
     capacity: int,
-    leads: Integers,
+    leads: IntArray,
     least: int,
     steps: int,
-    allowance: Integers,
+    allowance: IntArray,
     found: Found,
 ) -> int:
     """A good filling per leading item, and their number. It uses up `knapsack.counts`.

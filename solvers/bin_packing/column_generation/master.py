@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from packbench.solvers.bin_packing.column_generation.pricing import Floats
 from packbench.solvers.bin_packing.model import Packing, Pattern
+from packbench.solvers.kernels.arrays import FloatArray
 
 # Presolve and scaling would keep GLOP from starting at its last basis.
 _PARAMETERS = (
@@ -24,10 +24,10 @@ _USED = 1e-7
 
 class Optimum(NamedTuple):
     cost: float
-    duals: Floats
+    duals: FloatArray
     """The items' prices, then the kinds' premiums."""
-    amounts: Floats
-    reduced_costs: Floats
+    amounts: FloatArray
+    reduced_costs: FloatArray
 
 
 class Master:

@@ -8,13 +8,11 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packbench.solvers.bin_packing.column_generation import knapsack as kernels
 from packbench.solvers.bin_packing.column_generation.knapsack import BEST, Found, Knapsack
-from packbench.solvers.bin_packing.model import Contents, Integers, Packing, contents_of
-
-Floats = NDArray[np.float64]
+from packbench.solvers.bin_packing.model import Contents, Packing, contents_of
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 
 # A larger table prunes the walk better, and takes longer to fill in every round.
 _TABLE_CELLS, _TABLE_WIDTH = 2_000_000, 16_384
@@ -44,7 +42,7 @@ class Items:
         self.divisor = int(np.gcd.reduce(self.sizes))
         self._negated = (-self.sizes).tolist()
 
-    def priced(self, prices: Floats) -> Pricer:
+    def priced(self, prices: FloatArray) -> Pricer:
         """`prices` has an entry for each of the packing's items. Negative ones count as 0."""
         own = np.maximum(prices[self.order], 0)
         scale = _VALUE_RANGE / (max(float(own @ self.counts), float(own.max())) or 1)
@@ -74,7 +72,7 @@ class Items:
 class Pricer:
     """The knapsacks on one set of whole values, which are `scale` times the prices."""
 
-    def __init__(self, items: Items, values: Integers, scale: float) -> None:
+    def __init__(self, items: Items, values: IntArray, scale: float) -> None:
         self.items, self.values, self.scale = items, values, scale
         densities = np.append(values / (items.sizes // items.divisor), 0.0) * (1 + _ROUNDING)
         self._densities = np.maximum.accumulate(densities[::-1])[::-1].copy()
@@ -127,7 +125,7 @@ class Pricer:
         """No filling of that capacity is worth more."""
         return self._ceiling(*self._curve, capacity // self.items.divisor)
 
-    def least_loads(self, values: Integers) -> Integers:
+    def least_loads(self, values: IntArray) -> IntArray:
         """No lighter filling is worth that much. Above the largest capacity if none is."""
         curve, shift = self._curve
         divisor = self.items.divisor
@@ -136,7 +134,7 @@ class Pricer:
         loads = np.maximum(np.searchsorted(curve, values) << shift, linear.astype(np.int64))
         return np.minimum(loads, beyond) * divisor
 
-    def _ceiling(self, row: Integers, shift: int, room: int) -> int:
+    def _ceiling(self, row: IntArray, shift: int, room: int) -> int:
         return min(int(row[room >> shift]), math.floor(room * self._densities[0]))
 
     @cached_property
@@ -145,7 +143,7 @@ class Pricer:
         return self._tabulated(rows, min(_TABLE_WIDTH, _TABLE_CELLS // rows))
 
     @cached_property
-    def _curve(self) -> tuple[Integers, int]:
+    def _curve(self) -> tuple[IntArray, int]:
         knapsack = self._tabulated(2, min(_CURVE_WIDTH, _CURVE_CELLS // len(self.values)))
         return knapsack.table[0], knapsack.shift
 

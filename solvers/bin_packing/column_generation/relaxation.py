@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 from packbench.solvers.bin_packing.column_generation.bounds import Certificate
 from packbench.solvers.bin_packing.column_generation.master import Master, Optimum
-from packbench.solvers.bin_packing.column_generation.pricing import Floats, Items
+from packbench.solvers.bin_packing.column_generation.pricing import Items
 from packbench.solvers.bin_packing.model import Packing, Pattern, clipped
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import FloatArray
 
 # Prices are drawn this far towards those of the best bound, which damps their swings (Wentges).
 _SMOOTHING = 0.7
@@ -31,7 +32,7 @@ class Relaxation:
 
     packing: Packing
     master: Master
-    centre: Floats
+    centre: FloatArray
     """Feasible duals, as good as are known."""
     certificate: Certificate | None = None
     optimum: Optimum | None = None
@@ -111,7 +112,7 @@ class Relaxation:
     def _rows(self) -> int:
         return max(self.master.rows, _MIN_ROWS)
 
-    def _priced(self, items: Items, duals: Floats, steps: int) -> list[Pattern]:
+    def _priced(self, items: Items, duals: FloatArray, steps: int) -> list[Pattern]:
         """Patterns that gain at these duals. The duals also give a bound, kept if it is best."""
         kinds = self.packing.kinds
         pricer, premiums = items.priced(duals), duals[len(self.packing.sizes) :]

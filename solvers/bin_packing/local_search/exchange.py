@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.bin_packing.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import int64, kernel
 
 # Each further item in a hand doubles a move's cost and halves how often it is drawn.
@@ -19,15 +19,15 @@ _OVER, _UNDER = 0, 1
 
 
 class Bins(NamedTuple):
-    items: Integers
+    items: IntArray
     """A row per bin, of which the first `held` entries count."""
-    held: Integers
-    excess: Integers
+    held: IntArray
+    excess: IntArray
     """Load less capacity."""
 
 
 @kernel
-def exchange(bins: Bins, sizes: Integers, work: int, state: Integers) -> None:
+def exchange(bins: Bins, sizes: IntArray, work: int, state: IntArray) -> None:
     """Make moves that add no overflow, until none is left or the work is done."""
     excess, count = bins.excess, len(bins.excess)
     members, places = np.empty((2, count), np.int64), np.empty((2, count), np.int64)
@@ -66,7 +66,7 @@ def exchange(bins: Bins, sizes: Integers, work: int, state: Integers) -> None:
 
 @kernel
 def best_exchange(
-    given: Integers, taken: Integers, first: int, second: int, aim: int
+    given: IntArray, taken: IntArray, first: int, second: int, aim: int
 ) -> tuple[int, int]:
     """The places in two rising lists whose difference, moved from the first excess to the second,
     leaves the least overflow, and then lies nearest to `aim`. (-1, -1) if all add overflow.
@@ -91,7 +91,7 @@ def best_exchange(
 
 
 @kernel
-def _draw(state: Integers, below: int) -> int:
+def _draw(state: IntArray, below: int) -> int:
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407
     return (((state[0] >> 32) & 0x7FFFFFFF) * below) >> 31
 
@@ -100,11 +100,11 @@ def _draw(state: Integers, below: int) -> int:
 def _list_subsets(
     bins: Bins,
     index: int,
-    sizes: Integers,
+    sizes: IntArray,
     hand: int,
-    state: Integers,
-    sums: Integers,
-    subsets: Integers,
+    state: IntArray,
+    sums: IntArray,
+    subsets: IntArray,
 ) -> int:
     """Shuffle a hand to the front of the bin, and list its subsets by rising sum."""
     items, held = bins.items, bins.held[index]
@@ -128,7 +128,7 @@ def _list_subsets(
 
 
 @kernel
-def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: Integers) -> bool:
+def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: IntArray) -> bool:
     """Exchange two subsets of places, unless a row would be too short."""
     items, held = bins.items, bins.held
     gain = 0
@@ -155,7 +155,7 @@ def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: Int
 
 @kernel
 def _enrol(
-    members: Integers, places: Integers, totals: Integers, index: int, before: int, after: int
+    members: IntArray, places: IntArray, totals: IntArray, index: int, before: int, after: int
 ) -> None:
     """Keep the lists of overfull and underfull bins true when one bin's excess changes."""
     if before:

@@ -9,10 +9,11 @@ import numpy as np
 
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.problems.errors import InputError
-from packbench.solvers.bin_packing.model import Integers, Packing, Pattern, Plan, contents_of
+from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.cutting.forward.kernels import BARS, LAG, Sequence, next_fit, swap_forward
 from packbench.solvers.cutting.model import Order
+from packbench.solvers.kernels.arrays import IntArray
 
 MAX_PIECES = 5000
 
@@ -68,7 +69,7 @@ class ForwardHeuristic:
         return order.best()
 
 
-def first_sequence(demand: tuple[int, ...], start: Start, rng: np.random.Generator) -> Integers:
+def first_sequence(demand: tuple[int, ...], start: Start, rng: np.random.Generator) -> IntArray:
     """An entry per piece. Items are numbered from the longest."""
     groups = np.arange(len(demand))
     if start is Start.ASCENDING:
@@ -85,7 +86,7 @@ def _capacity(packing: Packing) -> int:
     return unlimited if unlimited >= packing.sizes[0] else packing.largest_capacity
 
 
-def _decoded(packing: Packing, items: Integers, capacity: int) -> Plan | None:
+def _decoded(packing: Packing, items: IntArray, capacity: int) -> Plan | None:
     """Next fit; then each load, heaviest first, takes the cheapest bar left that holds it."""
     loads: list[Counter[int]] = []
     room = 0

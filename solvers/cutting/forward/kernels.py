@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.bin_packing.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import kernel
 
 # The entries of a cursor.
@@ -13,9 +13,9 @@ LAG, PLACE, BARS, OFFCUT = range(4)
 
 
 class Sequence(NamedTuple):
-    pieces: Integers
+    pieces: IntArray
     """Their numbers, in cutting order."""
-    sizes: Integers
+    sizes: IntArray
     """By number."""
     swapped: NDArray[np.bool_]
     """By a pair of numbers."""
@@ -35,7 +35,7 @@ def next_fit(sequence: Sequence) -> tuple[int, int]:
 
 
 @kernel
-def swap_forward(sequence: Sequence, cursor: Integers, swaps: int) -> int:
+def swap_forward(sequence: Sequence, cursor: IntArray, swaps: int) -> int:
     """Go on from the cursor for so many swaps, or until the lag is 0. Returns how many it tried."""
     pieces = sequence.pieces
     for tried in range(swaps):

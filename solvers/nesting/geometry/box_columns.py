@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Integers, Poses
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.nesting.geometry.orientations import Arrangement, Poses
 
 NOTHING = Arrangement(np.empty(0, np.int64), np.empty((0, 2)))
 
 
-def in_columns(poses: Poses, kinds: Integers, begun: Arrangement = NOTHING) -> Arrangement:
+def in_columns(poses: Poses, kinds: IntArray, begun: Arrangement = NOTHING) -> Arrangement:
     """`begun`, then these kinds to its right, longest first, each in its smallest box."""
     sizes, spacing = poses.sizes.tolist(), poses.spacing
     smallest = [

@@ -6,14 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import Instance, Part, Ring, turned
 from packbench.problems.nesting.layout import Layout, Placement
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.nesting.geometry.simplify import convex_pieces, grown, simplified
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 MAX_POSES = 8192
 """The index of no-fit polygons holds the square of this."""
@@ -34,21 +31,21 @@ _MAX_HULL_VERTICES = 64
 class Arrangement(NamedTuple):
     """A floating layout: for each part placed, its pose and the corner of its bounding box."""
 
-    poses: Integers
-    positions: Floats
+    poses: IntArray
+    positions: FloatArray
 
 
 class Shapes(NamedTuple):
     """The poses as kernels see them. `first_x[i]` to `first_x[i + 1]` are the x of i."""
 
-    first_pose: Integers
-    sizes: Floats
-    first_piece: Integers
-    first_vertex: Integers
-    vertices: Floats
+    first_pose: IntArray
+    sizes: FloatArray
+    first_piece: IntArray
+    first_vertex: IntArray
+    vertices: FloatArray
     """Of the convex pieces, which are grown by half of the spacing."""
-    first_hull_vertex: Integers
-    hull_vertices: Floats
+    first_hull_vertex: IntArray
+    hull_vertices: FloatArray
     """Sorted by x, then y."""
     width: float
     tolerance: float
@@ -142,7 +139,7 @@ class Poses:
             points = turned(sample, self.rotations[pose]) - self._lows[pose]
             yield points[np.lexsort(points.T[::-1])]
 
-    def _shifts(self, arrangement: Arrangement) -> Floats:
+    def _shifts(self, arrangement: Arrangement) -> FloatArray:
         poses, positions = arrangement
         return positions - positions.min(axis=0) + self.instance.margin - self._lows[poses]
 
@@ -169,9 +166,9 @@ def _posed(pieces: list[Ring], outline: Ring, rotation: float) -> list[Ring]:
     return [points[first:end] for first, end in pairwise(_firsts(pieces))]
 
 
-def _box(ring: Ring) -> tuple[Floats, Floats]:
+def _box(ring: Ring) -> tuple[FloatArray, FloatArray]:
     return ring.min(axis=0), ring.max(axis=0)
 
 
-def _firsts(groups: Sequence[Sequence[object] | Ring]) -> Integers:
+def _firsts(groups: Sequence[Sequence[object] | Ring]) -> IntArray:
     return np.cumsum([0, *map(len, groups)], dtype=np.int64)

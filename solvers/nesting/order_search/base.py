@@ -12,14 +12,9 @@ import numpy as np
 from packbench.problems.errors import InputError
 from packbench.problems.nesting import Instance, Layout, Part
 from packbench.solvers.contract import Budget, Context
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.nesting.geometry.box_columns import NOTHING, in_columns
-from packbench.solvers.nesting.geometry.orientations import (
-    MAX_POSES,
-    Arrangement,
-    Integers,
-    Poses,
-    Shapes,
-)
+from packbench.solvers.nesting.geometry.orientations import MAX_POSES, Arrangement, Poses, Shapes
 from packbench.solvers.nesting.order_search.criteria import Criterion
 from packbench.solvers.nesting.order_search.decoder import Batch, Lanes
 from packbench.solvers.parameters import in_range
@@ -29,7 +24,7 @@ _SLICE_SECONDS = 0.25
 # Lengths this close, as a share, are equal: rounding must not steer a search.
 _SAME_LENGTH = 1e-9
 
-Order = Integers
+Order = IntArray
 """A permutation of the copies of all parts, which are numbered kind by kind."""
 Swap = tuple[int, int]
 """Two copies, the lower number first."""
@@ -86,7 +81,7 @@ class Orders:
                 self._run.report(self._poses.layout(arrangement), length)
         return lengths
 
-    def _decode(self, kinds: list[Integers]) -> dict[int, Arrangement]:
+    def _decode(self, kinds: list[IntArray]) -> dict[int, Arrangement]:
         run, queues = self._run, _dealt(kinds, self._run.workers)
         decoded = {}
         while any(queues) and (seconds := min(run.seconds_left(), _SLICE_SECONDS)) > 0:
@@ -156,11 +151,11 @@ def swapped(order: Order, swap: Swap) -> Order:
     return np.where(order == first, second, np.where(order == second, first, order))
 
 
-def _kinds(instance: Instance) -> Integers:
+def _kinds(instance: Instance) -> IntArray:
     return np.repeat(np.arange(len(instance.parts)), [part.quantity for part in instance.parts])
 
 
-def _dealt(orders: list[Integers], workers: int) -> list[list[int]]:
+def _dealt(orders: list[IntArray], workers: int) -> list[list[int]]:
     """Indices for each worker: about equal work, and in the sequence that shares most steps.
 
     Neighbours of one order agree with it up to their swap. With the latest swap first, each

@@ -5,8 +5,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from packbench.solvers.nesting.geometry.orientations import Floats, Integers, Shapes
-from packbench.solvers.nesting.loops import loop
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.nesting.geometry.orientations import Shapes
 
 HULL, AREA, LENGTH, CENTRE = range(4)
 TIE = 1e-8
@@ -23,7 +24,7 @@ class Criterion(StrEnum):
     MIN_CENTER_DISTANCE = "min_center_distance"
     HYBRID = "hybrid"
 
-    def rules(self, parts: int) -> Integers:
+    def rules(self, parts: int) -> IntArray:
         """What is minimised at each step of a decoding."""
         first, second = {
             Criterion.MIN_CONVEX_HULL: (HULL, HULL),
@@ -35,7 +36,7 @@ class Criterion(StrEnum):
         return np.where(2 * np.arange(parts) < parts, first, second).astype(np.int64)
 
 
-@loop
+@no_alloc_kernel
 def box_score(rule: int, layout: Box, part: Box, width: float) -> Score:
     """The rule's value, then what breaks its ties. Areas are divided by the strip's width."""
     length = max(layout[2], part[2]) - min(layout[0], part[0])
@@ -50,7 +51,7 @@ def box_score(rule: int, layout: Box, part: Box, width: float) -> Score:
     return length, distance, part[0], part[1]
 
 
-@loop
+@no_alloc_kernel
 def is_better(score: Score, best: Score, tie: float) -> bool:
     for rank in range(4):
         if abs(score[rank] - best[rank]) > tie:
@@ -58,8 +59,10 @@ def is_better(score: Score, best: Score, tie: float) -> bool:
     return False
 
 
-@loop
-def hull_area(hulls: Floats, count: int, shapes: Shapes, pose: int, x: float, y: float) -> float:
+@no_alloc_kernel
+def hull_area(
+    hulls: FloatArray, count: int, shapes: Shapes, pose: int, x: float, y: float
+) -> float:
     """The area of the convex hull of the layout and the pose at (x, y).
 
     `hulls[0]` holds the `count` vertices of the layout's hull, sorted by x then y. `hulls[1]`
@@ -98,8 +101,10 @@ def hull_area(hulls: Floats, count: int, shapes: Shapes, pose: int, x: float, y:
     return area
 
 
-@loop
-def extend_hull(hulls: Floats, count: int, shapes: Shapes, pose: int, x: float, y: float) -> int:
+@no_alloc_kernel
+def extend_hull(
+    hulls: FloatArray, count: int, shapes: Shapes, pose: int, x: float, y: float
+) -> int:
     """Add the pose at (x, y) to the layout's hull, and return its new vertex count."""
     hull_area(hulls, count, shapes, pose, x, y)
     kept = 0

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Integers, Shapes
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.nesting.geometry.orientations import Arrangement, Shapes
 from packbench.solvers.nesting.order_search.criteria import Criterion
 from packbench.solvers.nesting.order_search.layout_nfp import Tables, Trail
 from packbench.solvers.nesting.order_search.nfp import COLUMNS
@@ -40,7 +41,7 @@ class Decoder:
         )
         self._start_afresh(rows)
 
-    def decode(self, order: Integers, deadline: float = math.inf) -> Arrangement:
+    def decode(self, order: IntArray, deadline: float = math.inf) -> Arrangement:
         """Place the kinds in this order. At the deadline it gives those placed so far."""
         done = self._done
         differences = np.flatnonzero(self._trail.order[:done] != order[:done])
@@ -70,7 +71,7 @@ class Decoder:
 
 class Batch(NamedTuple):
     lane: int
-    orders: Sequence[Integers]
+    orders: Sequence[IntArray]
     seconds: float
 
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.nesting.geometry.orientations import Floats, Integers, Shapes
-from packbench.solvers.nesting.loops import loop
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.nesting.geometry.orientations import Shapes
 from packbench.solvers.nesting.order_search.nfp import (
     BOTTOM,
     DX,
@@ -40,29 +41,29 @@ class Tables(NamedTuple):
 
     firsts: NDArray[np.int32]
     """The first row of the polygon of [moving pose, fixed pose], or 0."""
-    rows: Floats
-    used: Integers
+    rows: FloatArray
+    used: IntArray
     """One number: the first free row."""
 
 
 class Trail(NamedTuple):
     """A decoding, step by step."""
 
-    order: Integers
-    poses: Integers
-    positions: Floats
-    frontiers: Floats
-    spans: Integers
+    order: IntArray
+    poses: IntArray
+    positions: FloatArray
+    frontiers: FloatArray
+    spans: IntArray
     """The frontier of [step, rotation] ends where that of [step, rotation + 1] begins."""
-    ends: Integers
+    ends: IntArray
     """The first row of `frontiers` after a step's own, or 0 if those were dropped."""
-    polygons: Integers
+    polygons: IntArray
     """Scratch, like the next two: each placed part's no-fit polygon with the pose in hand."""
-    boxes: Floats
-    near: Integers
+    boxes: FloatArray
+    near: IntArray
 
 
-@loop
+@no_alloc_kernel
 def add_polygons(shapes: Shapes, tables: Tables, trail: Trail, step: int, most_work: int) -> int:
     """Build the polygons that the step lacks, until `most_work` is passed. Returns the work."""
     firsts, rows, used = tables
@@ -79,7 +80,7 @@ def add_polygons(shapes: Shapes, tables: Tables, trail: Trail, step: int, most_w
     return work
 
 
-@loop
+@no_alloc_kernel
 def find_polygons(tables: Tables, trail: Trail, step: int, pose: int) -> None:
     """Fill `trail.polygons` and `trail.boxes`."""
     for placed in range(step):
@@ -90,9 +91,9 @@ def find_polygons(tables: Tables, trail: Trail, step: int, pose: int) -> None:
             )
 
 
-@loop
+@no_alloc_kernel
 def add_frontier(
-    rows: Floats,
+    rows: FloatArray,
     trail: Trail,
     steps: tuple[int, int],
     rotation: int,

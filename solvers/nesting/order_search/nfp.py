@@ -17,8 +17,9 @@ import math
 import numpy as np
 
 from packbench.problems.nesting.instance import Instance, Part, Ring
-from packbench.solvers.nesting.geometry.orientations import Floats, Poses, Shapes
-from packbench.solvers.nesting.loops import loop
+from packbench.solvers.kernels.arrays import FloatArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.nesting.geometry.orientations import Poses, Shapes
 
 COLUMNS = 7
 LEFT, BOTTOM, RIGHT, TOP, SUMS_END, EDGES_END = range(6)
@@ -30,7 +31,7 @@ FULL = -1
 _PARALLEL = 1e-13
 
 
-def no_fit_edges(fixed: Ring, moving: Ring) -> Floats:
+def no_fit_edges(fixed: Ring, moving: Ring) -> FloatArray:
     """One polygon, as [edge, end, axis]. Positions are those of the bounding boxes' corners."""
     parts = Part("fixed", 1, fixed, (), (0.0,)), Part("moving", 1, moving, (), (0.0,))
     poses = Poses(Instance(max(part.height(0) for part in parts), parts))
@@ -43,8 +44,8 @@ def no_fit_edges(fixed: Ring, moving: Ring) -> Floats:
     return edges[..., [X, Y]] + along * edges[..., [DX, DY]]
 
 
-@loop
-def add_no_fit(rows: Floats, polygon: int, shapes: Shapes, fixed: int, moving: int) -> int:
+@no_alloc_kernel
+def add_no_fit(rows: FloatArray, polygon: int, shapes: Shapes, fixed: int, moving: int) -> int:
     """Write the polygon from row `polygon` on, and return the first row after it."""
     first_piece, first_vertex = shapes.first_piece, shapes.first_vertex
     end = polygon + 1
@@ -76,12 +77,12 @@ def add_no_fit(rows: Floats, polygon: int, shapes: Shapes, fixed: int, moving: i
     return end
 
 
-@loop
+@no_alloc_kernel
 def clip(
-    edges: Floats,
+    edges: FloatArray,
     first: int,
     end: int,
-    rows: Floats,
+    rows: FloatArray,
     polygon: int,
     x: float,
     y: float,
@@ -119,8 +120,10 @@ def clip(
     return end
 
 
-@loop
-def meets(boxes: Floats, row: int, left: float, bottom: float, right: float, top: float) -> bool:
+@no_alloc_kernel
+def meets(
+    boxes: FloatArray, row: int, left: float, bottom: float, right: float, top: float
+) -> bool:
     return (
         (boxes[row, LEFT] < right)
         & (boxes[row, RIGHT] > left)
@@ -129,14 +132,14 @@ def meets(boxes: Floats, row: int, left: float, bottom: float, right: float, top
     )
 
 
-@loop
-def copy_row(source: Floats, row: int, target: Floats, to: int) -> None:
+@no_alloc_kernel
+def copy_row(source: FloatArray, row: int, target: FloatArray, to: int) -> None:
     for column in range(COLUMNS):
         target[to, column] = source[row, column]
 
 
-@loop
-def _cut(edges: Floats, first: int, end: int, low: float, high: float, tolerance: float) -> int:
+@no_alloc_kernel
+def _cut(edges: FloatArray, first: int, end: int, low: float, high: float, tolerance: float) -> int:
     """Remove the open interval from sorted stretches. One may shrink to a point, or split."""
     kept = first
     for row in range(first, end):
@@ -159,11 +162,11 @@ def _cut(edges: Floats, first: int, end: int, low: float, high: float, tolerance
     return kept
 
 
-@loop
+@no_alloc_kernel
 def _add_sum(
-    rows: Floats,
+    rows: FloatArray,
     head: int,
-    vertices: Floats,
+    vertices: FloatArray,
     fixed: tuple[int, int],
     moving: tuple[int, int],
     tolerance: float,
@@ -199,9 +202,9 @@ def _add_sum(
     return end
 
 
-@loop
+@no_alloc_kernel
 def _face(
-    vertices: Floats, piece: tuple[int, int], dx: float, dy: float, tolerance: float
+    vertices: FloatArray, piece: tuple[int, int], dx: float, dy: float, tolerance: float
 ) -> tuple[float, float, float]:
     """How far the piece reaches to the right of the direction, and from where to where along it."""
     out, low, high = -math.inf, math.inf, -math.inf
@@ -214,8 +217,8 @@ def _face(
     return out, low, high
 
 
-@loop
-def _join_collinear(rows: Floats, first: int, end: int, tolerance: float) -> int:
+@no_alloc_kernel
+def _join_collinear(rows: FloatArray, first: int, end: int, tolerance: float) -> int:
     """Leave only true corners as the ends of edges, however the parts were cut into pieces."""
     for row in range(first, end):
         x, y, dx, dy = rows[row, X], rows[row, Y], rows[row, DX], rows[row, DY]

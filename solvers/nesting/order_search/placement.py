@@ -2,9 +2,9 @@
 
 import math
 
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.nesting.geometry.orientations import Floats, Integers, Shapes
-from packbench.solvers.nesting.loops import loop
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import int64, no_alloc_kernel
+from packbench.solvers.nesting.geometry.orientations import Shapes
 from packbench.solvers.nesting.order_search.criteria import (
     HULL,
     TIE,
@@ -29,9 +29,9 @@ _WORK_PER_CALL = 30_000
 _BOX_TESTS_PER_ROW = 50
 
 
-@loop
+@no_alloc_kernel
 def place_parts(
-    shapes: Shapes, tables: Tables, trail: Trail, rules: Integers, hulls: Floats, done: int
+    shapes: Shapes, tables: Tables, trail: Trail, rules: IntArray, hulls: FloatArray, done: int
 ) -> tuple[int, bool]:
     """Go on from step `done`. Returns the steps done, and whether an array ran out of room."""
     box, work = (math.inf, math.inf, -math.inf, -math.inf), 0
@@ -54,7 +54,7 @@ def place_parts(
     return len(rules), False
 
 
-@loop
+@no_alloc_kernel
 def _place(
     shapes: Shapes,
     tables: Tables,
@@ -62,7 +62,7 @@ def _place(
     step: int,
     rule: int,
     box: Box,
-    hulls: Floats,
+    hulls: FloatArray,
     hull_count: int,
 ) -> int:
     """Choose the step's pose and position, and return the work that it took."""

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel, lean_kernel
-from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.jit import inline_kernel, int64, no_alloc_kernel
 from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
 from packbench.solvers.nesting.overlap.separation.moves import descend, finer, look_elsewhere
 from packbench.solvers.nesting.overlap.separation.state import POSE, Board, put, random_below
@@ -12,7 +11,7 @@ from packbench.solvers.nesting.overlap.separation.state import POSE, Board, put,
 _TRIES = 8
 
 
-@inlined_kernel
+@inline_kernel
 def _slide_left(
     board: Board, tables: Tables, part: int, pose: int, x: int, y: int
 ) -> tuple[int, int]:
@@ -27,7 +26,7 @@ def _slide_left(
     return x, y
 
 
-@lean_kernel
+@no_alloc_kernel
 def insert(board: Board, tables: Tables, part: int) -> None:
     """Add the part to those before it without overlap, and lengthen the strip if need be."""
     record = tables.poses[board.places[part, POSE]]

@@ -8,7 +8,7 @@ neither a peak nor a valley.
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel, lean_kernel
+from packbench.solvers.kernels.jit import inline_kernel, no_alloc_kernel
 from packbench.solvers.nesting.overlap.outlines import Mesh
 
 Points = NDArray[np.float64]
@@ -41,14 +41,14 @@ def _pieces(mesh: Mesh, points: Points, *, monotone: bool) -> tuple[Numbers, Num
     return members[: starts[count]], starts[: count + 1]
 
 
-@inlined_kernel
+@inline_kernel
 def _is_lower(points: Points, first: int, second: int) -> bool:
     if points[first, 1] == points[second, 1]:
         return points[first, 0] < points[second, 0]
     return points[first, 1] < points[second, 1]
 
 
-@inlined_kernel
+@inline_kernel
 def _allows(points: Points, before: int, at: int, after: int, monotone: bool) -> bool:
     if monotone and _is_lower(points, before, at) == _is_lower(points, at, after):
         return True
@@ -58,7 +58,7 @@ def _allows(points: Points, before: int, at: int, after: int, monotone: bool) ->
     return turn > 0 or (turn == 0 and in_x * out_x + in_y * out_y > 0)
 
 
-@lean_kernel
+@no_alloc_kernel
 def _join(
     mesh: Mesh, points: Points, monotone: bool, links: Numbers, members: Numbers, starts: Numbers
 ) -> int:
@@ -88,7 +88,7 @@ def _join(
     return count
 
 
-@lean_kernel
+@no_alloc_kernel
 def _write_chains(
     points: Points, members: Numbers, starts: Numbers, chains: Points, lengths: Numbers
 ) -> None:

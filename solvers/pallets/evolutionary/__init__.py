@@ -11,13 +11,14 @@ import numpy as np
 from packbench.problems.errors import InputError
 from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Budget, Context
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.pallets.evolutionary.decoder import (
     Chromosomes,
     Decoder,
     joined,
     parts_of_types,
 )
-from packbench.solvers.pallets.model import Floats, Order, require_mode, smallest_instance
+from packbench.solvers.pallets.model import Order, require_mode, smallest_instance
 from packbench.solvers.parameters import in_range
 
 MAX_TYPES = 10_000
@@ -26,7 +27,7 @@ MAX_GENES = 50_000_000
 # Decoding takes about the square of the types in steps. The clock is read after this many.
 _STEPS_PER_BATCH = 30_000_000
 
-Evaluate = Callable[[Chromosomes], Floats]
+Evaluate = Callable[[Chromosomes], FloatArray]
 """The costs of the first so many chromosomes as the budget allows."""
 
 
@@ -34,7 +35,7 @@ class Population(NamedTuple):
     """The cheapest first."""
 
     genes: Chromosomes
-    costs: Floats
+    costs: FloatArray
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,10 @@ class Evolutionary:
         islands = [Island(rng) for rng in run.rng.spawn(self.islands)]
         voyage = _Voyage(self, decoder)
 
-        def evaluate(genes: Chromosomes) -> Floats:
+        def evaluate(genes: Chromosomes) -> FloatArray:
             most, workers = run.evaluations_left(len(genes.ordinals)), run.workers
 
-            def spread(batch: Chromosomes) -> Floats:
+            def spread(batch: Chromosomes) -> FloatArray:
                 rows = np.array_split(np.arange(len(batch.ordinals)), workers)
                 return np.concatenate(run.map(decoder, [batch.rows(part) for part in rows]))
 
@@ -207,7 +208,7 @@ class _Voyage:
         def in_time() -> bool:
             return time.perf_counter() < deadline
 
-        def evaluate(genes: Chromosomes) -> Floats:
+        def evaluate(genes: Chromosomes) -> FloatArray:
             nonlocal spent
             costs = _in_batches(genes, leg.evaluations - spent, self.decoder, in_time)
             spent += len(costs)
@@ -225,7 +226,7 @@ class _Voyage:
 
 def _in_batches(
     genes: Chromosomes, most: int, evaluate: Evaluate, in_time: Callable[[], bool]
-) -> Floats:
+) -> FloatArray:
     count, types = genes.ordinals.shape
     size, most = max(1, _STEPS_PER_BATCH // types**2), max(1, min(most, count))
     costs = []

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.kernels.jit import kernel
-from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.pallets.model import Cargo, Order
 from packbench.solvers.pallets.next_fit import next_fit
 
 # 1 - 0.3 is a little above 0.7 in floating point, which must not round 7 of 10 up to 8.
@@ -15,13 +16,13 @@ _ROUNDING = 1e-9
 class Chromosomes(NamedTuple):
     """One row each."""
 
-    ordinals: Integers
+    ordinals: IntArray
     """Each gene is a position, from 0, in the list of box types not yet taken."""
-    fractions: Floats
+    fractions: FloatArray
     """One per box type, which splits it into two lots."""
-    pallets: Integers
+    pallets: IntArray
 
-    def rows(self, chosen: Integers | slice) -> "Chromosomes":
+    def rows(self, chosen: IntArray | slice) -> "Chromosomes":
         return Chromosomes(self.ordinals[chosen], self.fractions[chosen], self.pallets[chosen])
 
 
@@ -30,8 +31,8 @@ def joined(*groups: Chromosomes) -> Chromosomes:
     return Chromosomes(ordinals, fractions, pallets)
 
 
-@kernel(_nrt=False)
-def decode_order(ordinals: Integers, sequence: Integers) -> None:
+@no_alloc_kernel
+def decode_order(ordinals: IntArray, sequence: IntArray) -> None:
     """Write the box types in the order that the genes take them."""
     for place in range(len(ordinals)):
         sequence[place] = place
@@ -42,13 +43,13 @@ def decode_order(ordinals: Integers, sequence: Integers) -> None:
         sequence[place] = taken
 
 
-@kernel(_nrt=False)
+@no_alloc_kernel
 def larger_lot(quantity: int, fraction: float) -> int:
     return int(np.ceil(quantity * max(fraction, 1 - fraction) - _ROUNDING))
 
 
-@kernel(_nrt=False)
-def _pallet_for(types: Integers, box: int, lot: int, limits: Integers) -> tuple[int, int]:
+@no_alloc_kernel
+def _pallet_for(types: IntArray, box: int, lot: int, limits: IntArray) -> tuple[int, int]:
     """The cheapest pallet type that takes the lot or, if none does, the most of it."""
     chosen, most = 0, 0
     for row in range(len(limits)):
@@ -60,9 +61,9 @@ def _pallet_for(types: Integers, box: int, lot: int, limits: Integers) -> tuple[
     return chosen, most
 
 
-@kernel(_nrt=False)
+@no_alloc_kernel
 def decode(
-    genes: Chromosomes, types: Integers, limits: Integers, prices: Floats, work: tuple
+    genes: Chromosomes, types: IntArray, limits: IntArray, prices: FloatArray, work: tuple
 ) -> int:
     """Cost every chromosome. Returns how many rows of `lots` describe the last one.
 
@@ -107,7 +108,7 @@ def decode(
     return made
 
 
-def parts_of_types(order: Order) -> Integers:
+def parts_of_types(order: Order) -> IntArray:
     """For each type, how many even parts keep it within two of the smallest pallets."""
     most = np.maximum(1, order.most_of(smallest_pallet(order), order.quantities))
     return -(-order.quantities // (2 * most))
@@ -143,7 +144,7 @@ class Decoder:
             rng.integers(len(self.pallet_types), size=(count, self.listed)),
         )
 
-    def __call__(self, genes: Chromosomes) -> Floats:
+    def __call__(self, genes: Chromosomes) -> FloatArray:
         return self._decoded(genes)[0]
 
     def cargoes(self, genes: Chromosomes) -> list[Cargo]:
@@ -156,7 +157,7 @@ class Decoder:
             cargoes.append(Cargo.of(int(self.pallet_types[pallets[held[0, 0], 0]]), counts))
         return cargoes
 
-    def _decoded(self, genes: Chromosomes) -> tuple[Floats, Integers, Integers]:
+    def _decoded(self, genes: Chromosomes) -> tuple[FloatArray, IntArray, IntArray]:
         # A type's two lots are each divided at most once, as two small pallets hold it all.
         most_lots = 4 * len(self.boxes)
         costs, lots = np.empty(len(genes.ordinals)), np.empty((most_lots, 3), np.int64)

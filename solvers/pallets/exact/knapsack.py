@@ -3,8 +3,9 @@
 import numpy as np
 
 from packbench.problems.pallets import Load
-from packbench.solvers.kernels.jit import kernel
-from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.pallets.model import Cargo, Order
 from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Request
 from packbench.solvers.pallets.next_fit import next_fit
 
@@ -16,9 +17,9 @@ _BLENDS = np.linspace(0, 1, 9)[:, None]
 _TOLERANCE = 1e-10
 
 
-@kernel(_nrt=False)
+@no_alloc_kernel
 def search(
-    items: Integers, room: Integers, figures: Floats, counts: Integers, most_nodes: int
+    items: IntArray, room: IntArray, figures: FloatArray, counts: IntArray, most_nodes: int
 ) -> int:
     """Depth first, the most of each type first. Returns the nodes used.
 
@@ -90,10 +91,10 @@ class Knapsack:
         ceiling = float(counts[1] @ values if nodes < most_nodes else ceilings.min())
         return Answer([cargo], -(-nodes // NODES_PER_EVALUATION), ceiling * (1 + 2 * _TOLERANCE))
 
-    def plainly(self, counts: Integers) -> list[Cargo]:
+    def plainly(self, counts: IntArray) -> list[Cargo]:
         return next_fit(self.order, counts)
 
-    def without(self, cargo: Cargo, surplus: Integers) -> Cargo:
+    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
         left = np.maximum(0, cargo.counts - surplus[cargo.boxes])
         surplus[cargo.boxes] -= cargo.counts - left
         return Cargo(cargo.pallet, cargo.boxes[left > 0], left[left > 0])
@@ -102,10 +103,12 @@ class Knapsack:
         return self.order.volume_load(cargo)
 
 
-def _fractional_values(values: Floats, blends: Floats, counts: Integers) -> Floats:
+def _fractional_values(values: FloatArray, blends: FloatArray, counts: IntArray) -> FloatArray:
     """Dantzig's bound under each blend: the best value if one box could be cut."""
     ranked = np.argsort(-values / blends, axis=1)
     sizes = np.take_along_axis(blends * counts, ranked, axis=1)
     before = np.cumsum(sizes, axis=1) - sizes
-    bounds: Floats = (np.clip((1 - before) / sizes, 0, 1) * (values * counts)[ranked]).sum(axis=1)
+    bounds: FloatArray = (np.clip((1 - before) / sizes, 0, 1) * (values * counts)[ranked]).sum(
+        axis=1
+    )
     return bounds

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.jit import kernel
-from packbench.solvers.pallets.model import Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inner_kernel, no_alloc_kernel
 
 MAX_BUNDLES = 48
 """That a pallet offers in one step. More find finer exchanges, at the square of the cost."""
@@ -21,16 +21,16 @@ class Spread(NamedTuple):
 
     counts: NDArray[np.int32]
     """By pallet and box type."""
-    excess: Integers
+    excess: IntArray
     """By pallet: its volume and weight beyond their limits, or below them if negative."""
-    fines: Floats
+    fines: FloatArray
     """What a unit of each excess costs. They rise where one persists."""
-    sizes: Integers
+    sizes: IntArray
     """By box type: volume and weight."""
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def _list_bundles(spread: Spread, pallet: int, draw: float, bundles: Integers) -> int:
+@inner_kernel
+def _list_bundles(spread: Spread, pallet: int, draw: float, bundles: IntArray) -> int:
     """The empty bundle, single boxes from a random type on, then pairs of those."""
     counts, sizes = spread.counts, spread.sizes
     bundles[0, _VOLUME], bundles[0, _WEIGHT], bundles[0, _FIRST], bundles[0, _SECOND] = 0, 0, -1, -1
@@ -54,8 +54,10 @@ def _list_bundles(spread: Spread, pallet: int, draw: float, bundles: Integers) -
     return made
 
 
-@kernel(_nrt=False)
-def exchange(spread: Spread, draws: Floats, growth: float, given: Integers, taken: Integers) -> int:
+@no_alloc_kernel
+def exchange(
+    spread: Spread, draws: FloatArray, growth: float, given: IntArray, taken: IntArray
+) -> int:
     """A step per row of four `draws`. Returns the steps made: fewer if no overload is left.
 
     A step makes the exchange between an overloaded pallet and any other that leaves the least

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.pallets.exact.overload_kernels import MAX_BUNDLES, Spread, exchange
-from packbench.solvers.pallets.model import Cargo, Integers
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.multi_pallet.next_mix import Targets
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
@@ -18,7 +19,7 @@ _PATIENCE = 10
 _GROWTH, _MEMORY = 1.02, 0.5
 
 
-def balance(planner: Planner, mix: Integers, effort: int) -> bool:
+def balance(planner: Planner, mix: IntArray, effort: int) -> bool:
     """Try to load the order on this mix. Offers the plan and returns True if that succeeds."""
     order, run = planner.order, planner.run
     if mix.sum() * len(order.quantities) > MAX_CELLS:
@@ -44,7 +45,7 @@ def balance(planner: Planner, mix: Integers, effort: int) -> bool:
     return True
 
 
-def _dealt(planner: Planner, mix: Integers, pallets: Integers) -> np.ndarray:
+def _dealt(planner: Planner, mix: IntArray, pallets: IntArray) -> np.ndarray:
     """The best plan's loads where the mix has their pallets, and the rest by the room left."""
     order, rng = planner.order, planner.run.rng
     counts = np.zeros((len(pallets), len(order.quantities)), np.int32)

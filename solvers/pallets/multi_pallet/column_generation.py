@@ -6,7 +6,8 @@ only a filler that also gives ceilings makes a bound of it.
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.multi_pallet.master import Covering, whole_cover
 from packbench.solvers.pallets.multi_pallet.state import Planner
 from packbench.solvers.pallets.multi_pallet.value_correction import complete, trimmed
@@ -65,10 +66,10 @@ class Diving:
         planner = self._planner
         return planner.active and planner.order.raised(estimate * (1 - _TOLERANCE)) < planner.cost
 
-    def _values(self, prices: Floats) -> Floats:
+    def _values(self, prices: FloatArray) -> FloatArray:
         return prices + _FLOOR * self._planner.order.bulk
 
-    def _generate(self, demand: Integers, effort: int, rounds: int, until: float) -> bool:
+    def _generate(self, demand: IntArray, effort: int, rounds: int, until: float) -> bool:
         """Add loads until a few rounds in a row find none. Leaves the relaxation solved."""
         planner, covering = self._planner, self._covering
         barren, centre = 0, None
@@ -87,7 +88,7 @@ class Diving:
             barren = 0 if covering.add(useful) else barren + 1
         return covering.solve(planner.seconds_left())
 
-    def _price(self, demand: Integers, values: Floats, effort: int) -> None:
+    def _price(self, demand: IntArray, values: FloatArray, effort: int) -> None:
         planner, order = self._planner, self._planner.order
         ceilings = np.where(planner.filler.fits.any(axis=1), np.inf, 0)
         for pallet in planner.pallets_for(demand):
@@ -105,7 +106,7 @@ class Diving:
         if demand is order.quantities and np.isfinite(ceilings).all() and not order.rounded:
             self._prove(values, ceilings)
 
-    def _prove(self, values: Floats, ceilings: Floats) -> None:
+    def _prove(self, values: FloatArray, ceilings: FloatArray) -> None:
         """Farley's bound: no pallet holds more value than its ceiling."""
         planner, order = self._planner, self._planner.order
         demand = float(values @ order.quantities)
@@ -134,7 +135,7 @@ class Diving:
                 break
         complete(planner, fixed, values, effort)
 
-    def _cover(self, prices: Floats, gap: float, effort: int) -> None:
+    def _cover(self, prices: FloatArray, gap: float, effort: int) -> None:
         """Let CP-SAT choose among the loads whose reduced costs leave room for a better plan."""
         planner, covering, order = self._planner, self._covering, self._planner.order
         known = dict.fromkeys((*covering.loads, *planner.take_found()))

@@ -10,7 +10,8 @@ from packbench.solvers.bin_packing.column_generation.master import Master, Optim
 from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, clipped
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import solve_model
-from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo, Order
 
 # Past this many columns the less useful half goes. More remember more, and slow each solve.
 _COLUMNS, _COLUMNS_PER_ROW = 400, 8
@@ -29,7 +30,7 @@ class Covering:
         self._loads: dict[Pattern, Cargo] = {}
         self._optimum: Optimum | None = None
         self.cost = np.inf
-        self.prices: Floats = np.zeros(len(demand))
+        self.prices: FloatArray = np.zeros(len(demand))
         """Of the boxes, in units of the dearest pallet."""
         self.used: list[tuple[Cargo, float]] = []
 
@@ -37,7 +38,7 @@ class Covering:
     def loads(self) -> list[Cargo]:
         return list(dict.fromkeys(self._loads.values()))
 
-    def excess(self, load: Cargo, prices: Floats | None = None) -> float:
+    def excess(self, load: Cargo, prices: FloatArray | None = None) -> float:
         """The reduced cost: below 0, the load would improve the relaxation."""
         cost = self._order.costs[load.pallet] / self._order.costs.max()
         return float(cost) - load.worth(self.prices if prices is None else prices)
@@ -52,7 +53,7 @@ class Covering:
                 self._loads[patterns[-1]] = load
         return self._master.add(patterns)
 
-    def restrict(self, demand: Integers) -> None:
+    def restrict(self, demand: IntArray) -> None:
         """Cover these boxes from now on."""
         self._demand = demand.copy()
         self._master.restrict(replace(self._master.packing, demand=tuple(demand.tolist())))

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
 # Random exchanges of pallets that are weighed for one target, and the most pallets in one.
@@ -18,7 +18,7 @@ class Targets:
         self._planner = planner
         self._failures: Counter[bytes] = Counter()
 
-    def near(self, start: Integers, below: float) -> Integers | None:
+    def near(self, start: IntArray, below: float) -> IntArray | None:
         """The roomiest mix that costs less than `below`, and differs from `start` by a few."""
         planner, order, rng = self._planner, self._planner.order, self._planner.run.rng
         types, draws = len(start), _EXCHANGES if len(start) > 1 else 20
@@ -36,8 +36,8 @@ class Targets:
         demand = order.sizes @ order.quantities.astype(float)
         room = (mixes @ (order.capacities[demand > 0] / demand[demand > 0, None]).T).min(axis=1)
         failures = np.array([self._failures[mix.tobytes()] for mix in mixes])
-        best: Integers = mixes[(np.log(room - 1 + 1e-3) + failures * np.log(_PERSISTENCE)).argmax()]
+        best: IntArray = mixes[(np.log(room - 1 + 1e-3) + failures * np.log(_PERSISTENCE)).argmax()]
         return best
 
-    def fail(self, mix: Integers) -> None:
+    def fail(self, mix: IntArray) -> None:
         self._failures[mix.tobytes()] += 1

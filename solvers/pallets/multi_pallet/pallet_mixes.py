@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import pywraplp
 
-from packbench.solvers.pallets.model import Floats, Integers, Order
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Order
 
 # Sums of floats must never rule out a mix that is exactly full.
 _SLACK = 1 - 1e-9
@@ -20,15 +21,15 @@ _MAX_FIT_CLASSES = 12
 class Needs(NamedTuple):
     """Measures, such as volume, of which a mix must supply as much as the order demands."""
 
-    demand: Floats
-    supply: Floats
+    demand: FloatArray
+    supply: FloatArray
     """By measure and pallet type."""
 
-    def met_by(self, mixes: Integers) -> NDArray[np.bool_]:
+    def met_by(self, mixes: IntArray) -> NDArray[np.bool_]:
         """Of one mix, or of each row."""
         return np.asarray((mixes @ self.supply.T >= _SLACK * self.demand).all(axis=-1))
 
-    def cheapest_fractions(self, costs: Floats) -> tuple[Floats, Floats]:
+    def cheapest_fractions(self, costs: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The cheapest mix if pallets could be divided, and the price of each whole demand."""
         solver = pywraplp.Solver.CreateSolver("GLOP")
         counts = [solver.NumVar(0, math.inf, "") for _ in costs]
@@ -42,16 +43,16 @@ class Needs(NamedTuple):
         prices = np.maximum(0, [row.dual_value() for row in rows])
         return np.array([count.solution_value() for count in counts]), prices
 
-    def blended(self, costs: Floats) -> "Needs":
+    def blended(self, costs: FloatArray) -> "Needs":
         """With one more measure, the blend of the others that bounds the cost best."""
         prices = self.cheapest_fractions(costs)[1] * (self.demand > 0)
         return self.also(float(prices.sum()), prices @ self._shares)
 
     @property
-    def _shares(self) -> Floats:
+    def _shares(self) -> FloatArray:
         return self.supply / np.where(self.demand > 0, self.demand, np.inf)[:, None]
 
-    def also(self, demand: float, supply: Floats) -> "Needs":
+    def also(self, demand: float, supply: FloatArray) -> "Needs":
         return Needs(np.append(self.demand, demand), np.vstack((self.supply, supply)))
 
 

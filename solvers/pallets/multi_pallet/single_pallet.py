@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packbench.problems.pallets import Load
-from packbench.solvers.pallets.model import Cargo, Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo
 
 
 class Request(NamedTuple):
     """Fill a pallet with the most valuable of these boxes, each of which fits it alone."""
 
     pallet: int
-    boxes: Integers
-    counts: Integers
-    values: Floats
+    boxes: IntArray
+    counts: IntArray
+    values: FloatArray
     effort: int
     """About how many evaluations to spend."""
     most_evaluations: int
@@ -41,10 +42,10 @@ class Filler(Protocol):
 
     def __call__(self, request: Request) -> Answer: ...
 
-    def plainly(self, counts: Integers) -> list[Cargo]:
+    def plainly(self, counts: IntArray) -> list[Cargo]:
         """Loads that hold these boxes, made at once and without search."""
 
-    def without(self, cargo: Cargo, surplus: Integers) -> Cargo:
+    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
         """The load less those `surplus` boxes that can go. They are taken off `surplus`."""
 
     def load(self, cargo: Cargo) -> Load: ...

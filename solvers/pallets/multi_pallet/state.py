@@ -8,7 +8,8 @@ import numpy as np
 
 from packbench.problems.pallets import Load, Plan
 from packbench.solvers.contract import Context
-from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo, Order
 from packbench.solvers.pallets.multi_pallet.pallet_mixes import Needs
 from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Filler, Request
 
@@ -53,7 +54,7 @@ class Planner:
         return unproven and self.run.has_budget() and self.seconds_left() > 0
 
     @property
-    def mix(self) -> Integers:
+    def mix(self) -> IntArray:
         return self.order.mix(self.best)
 
     def seconds_left(self) -> float:
@@ -76,7 +77,7 @@ class Planner:
             self.run.report(self.plan, cost)
         self.cost, self._spread = cost, spread
 
-    def best_on(self, mix: Integers) -> list[Cargo]:
+    def best_on(self, mix: IntArray) -> list[Cargo]:
         """The best plan's fullest loads, as far as the mix has their pallets."""
         spare, kept = mix.tolist(), []
         for load in self.best:
@@ -94,7 +95,7 @@ class Planner:
     def prove(self, bound: float) -> None:
         self.run.prove(min(self.cost, self.order.raised(bound)))
 
-    def pallets_for(self, counts: Integers) -> list[int]:
+    def pallets_for(self, counts: IntArray) -> list[int]:
         """Pallet types that take any of these boxes: of many, the best buy and a random few."""
         useful = np.flatnonzero(self.filler.fits[:, counts > 0].any(axis=1))
         if len(useful) > _MAX_PALLETS_TRIED:
@@ -106,8 +107,8 @@ class Planner:
     def fill(
         self,
         pallet: int,
-        counts: Integers,
-        values: Floats,
+        counts: IntArray,
+        values: FloatArray,
         effort: int,
         loads: int = 1,
         start: Cargo | None = None,
@@ -145,8 +146,13 @@ class Planner:
         return Answer(cargoes, evaluations, answers[0].ceiling if whole else np.inf)
 
     def _shortlist(
-        self, pallet: int, boxes: Integers, counts: Integers, values: Floats, start: Cargo | None
-    ) -> Integers:
+        self,
+        pallet: int,
+        boxes: IntArray,
+        counts: IntArray,
+        values: FloatArray,
+        start: Cargo | None,
+    ) -> IntArray:
         if len(boxes) <= _MAX_TYPES:
             return boxes
         boxes = boxes[np.argsort(-values[boxes] * self.run.rng.random(len(boxes)) ** 2)]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
 # Large boxes are worth more than their bulk, by this power, so that small ones are left for last.
@@ -18,7 +19,9 @@ _BRIEFLY = 8
 _LOADS_PER_COMPARISON, _LAST_LOADS = 8, 4
 
 
-def complete(planner: Planner, loads: Sequence[Cargo], values: Floats, effort: int) -> list[Cargo]:
+def complete(
+    planner: Planner, loads: Sequence[Cargo], values: FloatArray, effort: int
+) -> list[Cargo]:
     """Add loads for the other boxes, each the best value for its cost, and offer the plan.
 
     Only the clock cuts this short: a plan half made would waste the evaluations spent on it.
@@ -45,8 +48,8 @@ def _next_load(
     planner: Planner,
     plan: list[Cargo],
     pallets: list[int],
-    left: Integers,
-    values: Floats,
+    left: IntArray,
+    values: FloatArray,
     effort: int,
 ) -> Cargo:
     """Try each pallet type briefly and the best in earnest. Offers any plan that they finish."""
@@ -70,7 +73,7 @@ def _next_load(
 
 
 def trimmed(
-    planner: Planner, loads: Sequence[Cargo], wanted: Integers, values: Floats, effort: int
+    planner: Planner, loads: Sequence[Cargo], wanted: IntArray, values: FloatArray, effort: int
 ) -> list[Cargo]:
     """The loads in turn, less the boxes beyond those `wanted`."""
     left, kept = wanted.copy(), []
@@ -96,7 +99,7 @@ class ValueCorrection:
     def __init__(self, planner: Planner) -> None:
         self._planner = planner
         bulk = planner.order.bulk
-        self._values: Floats = bulk * (bulk / bulk.max()) ** _LEAN
+        self._values: FloatArray = bulk * (bulk / bulk.max()) ** _LEAN
 
     def improve(self, effort: int) -> None:
         order, values = self._planner.order, self._values

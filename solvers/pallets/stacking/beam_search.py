@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inner_kernel, int64, no_alloc_kernel
 from packbench.solvers.pallets.stacking.blocks import Scratch, choose_blocks
 from packbench.solvers.pallets.stacking.maximal_spaces import (
     BACK,
@@ -22,14 +23,10 @@ from packbench.solvers.pallets.stacking.maximal_spaces import (
     X2,
     Y2,
     Z2,
-    Floats,
-    Integers,
     Job,
     Stack,
     copy_row,
     copy_stack,
-    inner_kernel,
-    lean_kernel,
     load_block,
 )
 
@@ -53,22 +50,22 @@ class Beam(NamedTuple):
     node: Stack
     trial: Stack
     scratch: Scratch
-    cursor: Integers
-    tree: Floats
+    cursor: IntArray
+    tree: FloatArray
     """The block that each node adds. Node 0 is the root."""
-    parents: Integers
-    options: Floats
-    step: Floats
-    children: Floats
-    child_parents: Integers
-    loads: Floats
+    parents: IntArray
+    options: FloatArray
+    step: FloatArray
+    children: FloatArray
+    child_parents: IntArray
+    loads: FloatArray
     """The blocks of the best few completions, which all differ in value."""
-    load_sizes: Integers
-    load_values: Floats
+    load_sizes: IntArray
+    load_values: FloatArray
 
 
 def new_beam(
-    job: Job, counts: Integers, kept: Floats, width: int, branching: int, loads: int
+    job: Job, counts: IntArray, kept: FloatArray, width: int, branching: int, loads: int
 ) -> Beam:
     """A search that starts from the `kept` blocks, and remembers its best `loads` completions."""
     smallest = job.narrowest**2 * job.lowest
@@ -142,7 +139,7 @@ def _next_level(beam: Beam) -> None:
     cursor[DEPTH] += 1
 
 
-@lean_kernel
+@no_alloc_kernel
 def advance(job: Job, beam: Beam, most_completions: int, most_steps: int) -> None:
     """Go on until the search is DONE or has made `most_completions`, for about `most_steps`."""
     cursor, scratch, blocks = beam.cursor, beam.scratch, beam.root.blocks

@@ -6,7 +6,8 @@ of its surface that touches something, times a power of the share of the space s
 
 from typing import NamedTuple
 
-from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inner_kernel, int64
 from packbench.solvers.pallets.stacking.maximal_spaces import (
     ASLEEP,
     BACK,
@@ -25,13 +26,10 @@ from packbench.solvers.pallets.stacking.maximal_spaces import (
     Y2,
     Z1,
     Z2,
-    Floats,
-    Integers,
     Job,
     Stack,
     copy_row,
     from_far_corner,
-    inner_kernel,
     next_space,
 )
 
@@ -44,13 +42,13 @@ _MAX_POSES = 120
 
 
 class Scratch(NamedTuple):
-    pieces: Floats
-    touching: Integers
-    neighbours: Floats
+    pieces: FloatArray
+    touching: IntArray
+    neighbours: FloatArray
     """The blocks beside the current space."""
-    tops: Floats
+    tops: FloatArray
     """Those of them that form its floor."""
-    anchors: Floats
+    anchors: FloatArray
     """The points at which a block's corner is tried."""
 
 
@@ -108,7 +106,7 @@ def _survey(job: Job, stack: Stack, row: int, scratch: Scratch) -> Site:
 
 
 @inner_kernel
-def _stands(tops: Floats, count: int, corner: tuple, grid: tuple, pose: tuple) -> bool:
+def _stands(tops: FloatArray, count: int, corner: tuple, grid: tuple, pose: tuple) -> bool:
     """Whether every box of a block's lowest layer has enough of its base on the tops."""
     dx, dy, need = pose
     for column in range(grid[0]):
@@ -126,7 +124,7 @@ def _stands(tops: Floats, count: int, corner: tuple, grid: tuple, pose: tuple) -
 
 
 @inner_kernel
-def _snugness(job: Job, neighbours: Floats, count: int, low: tuple, size: tuple) -> float:
+def _snugness(job: Job, neighbours: FloatArray, count: int, low: tuple, size: tuple) -> float:
     """The factor of a block's score that depends on what it touches."""
     (x1, y1, z1), (length, width, height) = low, size
     x2, y2, z2 = x1 + length, y1 + width, z1 + height
@@ -166,7 +164,7 @@ def _fewer(count: int) -> int:
 
 
 @inner_kernel
-def _offer(options: Floats, found: int, wanted: int, block: tuple) -> int:
+def _offer(options: FloatArray, found: int, wanted: int, block: tuple) -> int:
     """Keep the best `wanted` blocks in order."""
     row = min(found, wanted - 1)
     while row > 0 and options[row - 1, SCORE] < block[SCORE]:
@@ -178,7 +176,9 @@ def _offer(options: Floats, found: int, wanted: int, block: tuple) -> int:
 
 
 @inner_kernel
-def choose_blocks(job: Job, stack: Stack, scratch: Scratch, options: Floats, wanted: int) -> int:
+def choose_blocks(
+    job: Job, stack: Stack, scratch: Scratch, options: FloatArray, wanted: int
+) -> int:
     """Write the best blocks for the first space that takes any, and return how many there are.
 
     Spaces that take none are put to sleep or dropped. With `wanted` 1 this is a greedy step.

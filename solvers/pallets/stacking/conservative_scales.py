@@ -6,7 +6,7 @@ most 1. With a scale on each axis, the scaled volumes of any load add up to at m
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.pallets.stacking.geometry import Geometry, row_lengths
 
 # Triples of scales, times poses, times pallet types. More finds better bounds, and takes longer.
@@ -15,7 +15,7 @@ _MAX_SCALES = 20
 _LONGEST_TRIMMED = 20_000
 
 
-def scaled_need(geometry: Geometry) -> tuple[float, Floats]:
+def scaled_need(geometry: Geometry) -> tuple[float, FloatArray]:
     """The order's demand and each pallet's supply, under the most demanding triple of scales."""
     order, sides = geometry.order, geometry.poses[:, :3].astype(np.int64)
     count = min(_MAX_SCALES, max(1, int((_MAX_PRODUCTS / geometry.pose_fits.size) ** (1 / 3))))
@@ -38,7 +38,7 @@ def scaled_need(geometry: Geometry) -> tuple[float, Floats]:
     return float(prices[best] @ order.quantities), rates.max(axis=1)
 
 
-def _scales(sides: Integers, fitting: np.ndarray, limit: int, common: Integers) -> Floats:
+def _scales(sides: IntArray, fitting: np.ndarray, limit: int, common: IntArray) -> FloatArray:
     """Rows of the sides' shares, the most promising scales first."""
     if limit <= _LONGEST_TRIMMED:
         limit = row_lengths(sides[fitting], limit).bit_length() - 1

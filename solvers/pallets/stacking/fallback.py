@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Integers
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.stacking.geometry import Geometry, cargo_of
 
 
@@ -19,7 +20,7 @@ class _Floor:
     blocks: list[tuple[float, ...]] = field(default_factory=list)
 
 
-def towers(geometry: Geometry, counts: Integers) -> list[Cargo]:
+def towers(geometry: Geometry, counts: IntArray) -> list[Cargo]:
     order = geometry.order
     rates = order.costs / np.maximum(1, order.capacities[0])
     pallets = np.where(geometry.fits, rates[:, None], np.inf).argmin(axis=0)

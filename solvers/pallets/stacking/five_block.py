@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from packbench.solvers.kernels.jit import kernel
-from packbench.solvers.pallets.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
 
 Grid = tuple[int, int, int, int, int, int]
 """Its corner x and y, one box's extents along them, and its columns and lines."""
@@ -21,8 +21,8 @@ _MAX_ALONG = 60
 _COUNT = 0
 
 
-@kernel(_nrt=False)
-def _divide(rest_x: Integers, rest_y: Integers, ceilings: Integers, table: Integers) -> None:
+@no_alloc_kernel
+def _divide(rest_x: IntArray, rest_y: IntArray, ceilings: IntArray, table: IntArray) -> None:
     """Improve each entry by its best division. Sizes are indices; rest[a, b] is a less b."""
     for x in range(len(rest_x)):
         for y in range(len(rest_y)):
@@ -45,7 +45,7 @@ def _divide(rest_x: Integers, rest_y: Integers, ceilings: Integers, table: Integ
             table[x, y, _COUNT] = best
 
 
-def _raster(limit: int, sides: tuple[int, int]) -> Integers:
+def _raster(limit: int, sides: tuple[int, int]) -> IntArray:
     """The lengths at which a cut can be of use: what rows of boxes leave, cut back to a row."""
     first, second = (np.arange(0, limit + 1, side) for side in sides)
     rows = np.unique(np.add.outer(first, second))
@@ -53,7 +53,7 @@ def _raster(limit: int, sides: tuple[int, int]) -> Integers:
     return np.union1d(0, rows[np.searchsorted(rows, limit - rows, "right") - 1])
 
 
-def _rests(lengths: Integers) -> Integers:
+def _rests(lengths: IntArray) -> IntArray:
     return np.maximum(0, np.searchsorted(lengths, lengths[:, None] - lengths, "right") - 1)
 
 

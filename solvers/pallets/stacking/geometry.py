@@ -7,7 +7,8 @@ import numpy as np
 
 from packbench.problems.fields import as_plain
 from packbench.problems.pallets import Load, Placement
-from packbench.solvers.pallets.model import Cargo, Floats, Integers, Order, common_step
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo, Order, common_step
 from packbench.solvers.pallets.stacking.maximal_spaces import BOX, COUNT, DX, X1, X2, Y1, Y2, Z1, Z2
 
 LOW, HIGH, POSE = slice(X1, X1 + 3), slice(X2, X2 + 3), slice(DX, DX + 3)
@@ -43,14 +44,14 @@ class Geometry:
         self.cells_per_length = min(1.0, _REACH_CELLS / self.limits.max())
         self.reach = np.array([self._reach(self.poses[:, axis]) for axis in (0, 2)])
 
-    def _reach(self, sides: Floats) -> Floats:
+    def _reach(self, sides: FloatArray) -> FloatArray:
         cells = int(self.limits.max() * self.cells_per_length) + 1
         sums = row_lengths(np.maximum(1, sides * self.cells_per_length).astype(np.int64), cells)
         bits = np.frombuffer(sums.to_bytes(cells // 8 + 1, "little"), np.uint8)
         possible = np.unpackbits(bits, bitorder="little")[: cells + 1]
         return np.maximum.accumulate(possible * np.arange(cells + 1)) / self.cells_per_length
 
-    def without(self, cargo: Cargo, surplus: Integers) -> Cargo:
+    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
         """The load less those `surplus` boxes that carry nothing. They are taken off `surplus`."""
         boxes = single_boxes(cargo)
         kept = np.ones(len(boxes), bool)
@@ -85,7 +86,7 @@ def _carried(base: int, support: Fraction) -> float:
     return need if base < 2**53 else min(float(base), need * (1 + 1e-12))
 
 
-def row_lengths(sides: Integers, longest: int) -> int:
+def row_lengths(sides: IntArray, longest: int) -> int:
     """A set of bits: the lengths up to `longest` of all rows made of these sides."""
     sums, mask = 1, (2 << longest) - 1
     for side in np.unique(sides[sides <= longest]).tolist():
@@ -95,13 +96,13 @@ def row_lengths(sides: Integers, longest: int) -> int:
     return sums
 
 
-def cargo_of(pallet: int, blocks: Floats) -> Cargo:
+def cargo_of(pallet: int, blocks: FloatArray) -> Cargo:
     counts = np.bincount(blocks[:, BOX].astype(np.int64), blocks[:, COUNT]).astype(np.int64)
     boxes = np.flatnonzero(counts)
     return Cargo(pallet, boxes, counts[boxes], blocks)
 
 
-def single_boxes(cargo: Cargo) -> Floats:
+def single_boxes(cargo: Cargo) -> FloatArray:
     """A block per box, from the bottom up: no box then has to slide under another."""
     assert cargo.blocks is not None
     counts = cargo.blocks[:, COUNT].astype(np.int64)

@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Floats, Integers
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Request
 from packbench.solvers.pallets.stacking.beam_search import COMPLETIONS, DONE, advance, new_beam
 from packbench.solvers.pallets.stacking.fallback import towers
@@ -50,11 +51,11 @@ class Stacker(Geometry):
                 cargoes, spent = cargoes + more, spent + also
         return Answer(cargoes, spent)
 
-    def plainly(self, counts: Integers) -> list[Cargo]:
+    def plainly(self, counts: IntArray) -> list[Cargo]:
         return towers(self, counts)
 
     def _search(
-        self, request: Request, job: Job, kept: Floats, deadline: float
+        self, request: Request, job: Job, kept: FloatArray, deadline: float
     ) -> tuple[list[Cargo], int]:
         """The best loads that begin with the `kept` blocks, and the evaluations spent."""
         depth = self._depth(request, len(kept))
@@ -80,7 +81,7 @@ class Stacker(Geometry):
         boxes = request.counts.sum() * min(1.0, self.order.capacities[0, request.pallet] / volume)
         return max(2.0, float(min(boxes, math.sqrt(boxes * 2 * len(request.boxes)))) - kept)
 
-    def _kept_blocks(self, request: Request, rng: np.random.Generator) -> Floats:
+    def _kept_blocks(self, request: Request, rng: np.random.Generator) -> FloatArray:
         """The first blocks of the load to start from, or its lowest: either part can stand."""
         if request.start is None or request.start.blocks is None or rng.random() > _KEEPING:
             return np.empty((0, BLOCK_FIELDS))
@@ -131,7 +132,7 @@ class Stacker(Geometry):
         )
 
 
-def _layers(request: Request, job: Job, rival: float) -> Floats:
+def _layers(request: Request, job: Job, rival: float) -> FloatArray:
     """Blocks of whole layers of one box: half a load or more, and denser in value than `rival`."""
     dx, dy, dz = job.poses[:, :3].T
     boxes = job.poses[:, 5].astype(np.int64)

@@ -7,12 +7,9 @@ the two modules built on it allocates, which lets them run without reference cou
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from packbench.solvers.kernels.jit import int64, kernel
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inner_kernel, int64, no_alloc_kernel
 
 # Blocks and spaces are rows that open with their low and high corners.
 X1, Y1, Z1, X2, Y2, Z2 = range(6)
@@ -25,12 +22,6 @@ ASLEEP = np.inf
 
 SPACES, BLOCKS, UNLOADED = range(3)
 WEIGHT, VALUE = range(2)
-
-lean_kernel = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-# For kernels that only other kernels call. An entry from Python doubles the time to compile them.
-inner_kernel = kernel(
-    _nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True
-)
 
 
 class Style(NamedTuple):
@@ -62,29 +53,29 @@ class Job(NamedTuple):
     lowest: float
     margin: float
     """Blocks this near each other are neighbours."""
-    poses: Floats
+    poses: FloatArray
     """Rows of dx, dy, dz, the area that must be carried, the appeal of one box, and the box."""
-    weights: Floats
-    values: Floats
-    reach: Floats
+    weights: FloatArray
+    values: FloatArray
+    reach: FloatArray
     """Rows for level and upright gaps: the most of a gap that boxes can fill, by cell."""
     cells_per_length: float
     style: Style
 
 
 class Stack(NamedTuple):
-    spaces: Floats
-    blocks: Floats
-    left: Integers
+    spaces: FloatArray
+    blocks: FloatArray
+    left: IntArray
     """Boxes of each type that are not loaded yet."""
-    counts: Integers
+    counts: IntArray
     """Of SPACES, of BLOCKS and of UNLOADED boxes."""
-    sums: Floats
+    sums: FloatArray
     """The load's WEIGHT and VALUE."""
 
 
 @inner_kernel
-def copy_row(source: Floats, row: int, target: Floats, to: int) -> None:
+def copy_row(source: FloatArray, row: int, target: FloatArray, to: int) -> None:
     for field in range(source.shape[1]):
         target[to, field] = source[row, field]
 
@@ -103,7 +94,7 @@ def copy_stack(source: Stack, target: Stack) -> None:
 
 
 @inner_kernel
-def from_far_corner(job: Job, spaces: Floats, row: int) -> tuple[bool, bool]:
+def from_far_corner(job: Job, spaces: FloatArray, row: int) -> tuple[bool, bool]:
     """Whether the space is filled from its high x, and from its high y."""
     return (
         job.style.both_ends and job.length - spaces[row, RIGHT] < spaces[row, LEFT],
@@ -112,7 +103,7 @@ def from_far_corner(job: Job, spaces: Floats, row: int) -> tuple[bool, bool]:
 
 
 @inner_kernel
-def _wake(job: Job, spaces: Floats, row: int) -> None:
+def _wake(job: Job, spaces: FloatArray, row: int) -> None:
     """Clip the bounds of the space's tops to the space, and rank it by them."""
     left = spaces[row, LEFT] = max(spaces[row, LEFT], spaces[row, X1])
     front = spaces[row, FRONT] = max(spaces[row, FRONT], spaces[row, Y1])
@@ -143,7 +134,7 @@ def next_space(stack: Stack) -> int:
 
 
 @inner_kernel
-def _within(inner: Floats, row: int, outer: Floats, other: int) -> bool:
+def _within(inner: FloatArray, row: int, outer: FloatArray, other: int) -> bool:
     return bool(
         (outer[other, X1] <= inner[row, X1])
         & (outer[other, Y1] <= inner[row, Y1])
@@ -155,7 +146,7 @@ def _within(inner: Floats, row: int, outer: Floats, other: int) -> bool:
 
 
 @inner_kernel
-def _split(job: Job, stack: Stack, row: int, pieces: Floats, count: int) -> int:
+def _split(job: Job, stack: Stack, row: int, pieces: FloatArray, count: int) -> int:
     """Add the parts of a space that lie beyond each face of the newest block."""
     spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS] - 1
     for face in range(6):
@@ -174,8 +165,8 @@ def _split(job: Job, stack: Stack, row: int, pieces: Floats, count: int) -> int:
     return count
 
 
-@lean_kernel
-def load_block(job: Job, stack: Stack, pieces: Floats, touching: Integers) -> None:
+@no_alloc_kernel
+def load_block(job: Job, stack: Stack, pieces: FloatArray, touching: IntArray) -> None:
     """Load the block in the first unused row of `stack.blocks`. The last two are scratch."""
     spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS]
     x1, y1, z1 = blocks[block, X1], blocks[block, Y1], blocks[block, Z1]

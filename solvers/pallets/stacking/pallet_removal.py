@@ -7,7 +7,8 @@ awkward ones get in and leave handier ones out, until none is left.
 
 import numpy as np
 
-from packbench.solvers.pallets.model import Cargo, Integers
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.pallets.model import Cargo
 from packbench.solvers.pallets.multi_pallet.next_mix import Targets
 from packbench.solvers.pallets.multi_pallet.state import Planner
 
@@ -24,7 +25,7 @@ _LEAN = 0.2
 class Squeeze:
     """Boxes on a fixed mix of pallets, of which some may be empty, and the rest outside."""
 
-    def __init__(self, planner: Planner, mix: Integers) -> None:
+    def __init__(self, planner: Planner, mix: IntArray) -> None:
         self._planner, order = planner, planner.order
         loads = planner.best_on(mix)
         empty = np.repeat(np.arange(len(mix)), mix - order.mix(loads)).tolist()

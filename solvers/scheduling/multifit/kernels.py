@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.bin_packing.model import Integers
+from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import kernel
 
 
 class JobList(NamedTuple):
-    times: Integers
-    counts: Integers
+    times: IntArray
+    counts: IntArray
 
 
 @kernel
-def first_fit(jobs: JobList, machines: int, capacity: int, batches: Integers) -> int:
+def first_fit(jobs: JobList, machines: int, capacity: int, batches: IntArray) -> int:
     """Each job goes to the first machine that has room. -1 if one finds none.
 
     Else the makespan. `batches` gets rows of a machine, a run and a count, as far as it reaches.

@@ -3,20 +3,25 @@
 Cars are numbered: the day's from 0, then one blank car, then the previous ones. An *order* lists
 the day's numbers. A *row* is an order with the previous cars before it and blank cars around
 both, so that no window needs a test for the ends.
+
+Objectives are floats that hold whole numbers, with utility work in ticks, so that sums and ties
+are exact.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.jit import kernel
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.simd import broadcaster, loader
 
 Cars = NDArray[np.uint32]
-Integers = NDArray[np.int64]
 Counts = NDArray[np.int32]
-Values = NDArray[np.float64]
-"""Objectives are whole numbers, with utility work in ticks, so that sums and ties are exact."""
+
+WIDTH = 8
+"""The kernels handle this many options, or stations, in one SIMD vector."""
+load, broadcast = loader(WIDTH), broadcaster(WIDTH)
 
 EXCESS, WINDOWS, CARS = range(3)
 """What a window above its ratio costs: its excess, 1, or 1 if its last car has the option."""
@@ -24,11 +29,6 @@ ABSENT = -1
 """In place of the index of an objective that the instance does not have."""
 SHORT_WINDOW = 31
 """A window of up to this many cars fits the bits of one lane."""
-
-# Counting references to arrays would cost a move more than its arithmetic does.
-_HOT = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-hot_kernel: Any = kernel(**_HOT)
-inner_kernel: Any = kernel(**_HOT, forceinline=True, no_cpython_wrapper=True)
 
 
 class Paint(NamedTuple):
@@ -46,9 +46,9 @@ class Rules(NamedTuple):
     A group's windows are all short, or all of one length.
     """
 
-    objective: Integers
-    kind: Integers
-    longest: Integers
+    objective: IntArray
+    kind: IntArray
+    longest: IntArray
     has: NDArray[np.uint8]
     """By group, car and lane."""
     p: Counts
@@ -63,11 +63,11 @@ class Stations(NamedTuple):
 
     objective: int
     model: Cars
-    length: Values
+    length: FloatArray
     """By block and lane."""
-    longer: Values
+    longer: FloatArray
     """By block, model and lane: the time of the busier side."""
-    shorter: Values
+    shorter: FloatArray
     interval: float
 
 

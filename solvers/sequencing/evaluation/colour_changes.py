@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Paint, inner_kernel
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.jit import inline_kernel
+from packbench.solvers.sequencing.evaluation.arrays import Cars, Paint
 from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP, Move
 
 
-@inner_kernel
+@inline_kernel
 def count_changes(paint: Paint, day: Cars, before: int) -> int:
     """`before` is the last previous car, or the blank one."""
     last, run, changes = paint.colour[day[0] if before == len(day) else before], 0, 0
@@ -18,7 +20,7 @@ def count_changes(paint: Paint, day: Cars, before: int) -> int:
     return changes
 
 
-@inner_kernel
+@inline_kernel
 def border_change(paint: Paint, row: Cars, move: Move) -> int:
     """How many more neighbours differ in colour after the move."""
     a, b, c, d, flip_first, flip_second = move
@@ -41,8 +43,8 @@ def border_change(paint: Paint, row: Cars, move: Move) -> int:
     return new - old
 
 
-@inner_kernel
-def purges_at_joins(paint: Paint, row: Cars, route: Integers) -> int:
+@inline_kernel
+def purges_at_joins(paint: Paint, row: Cars, route: IntArray) -> int:
     """The purges in the runs that touch a join of the route. A move leaves all others whole."""
     colour, last, run, purges = paint.colour, -1, 0, 0
     for piece in range(PIECES):

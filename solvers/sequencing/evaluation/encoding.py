@@ -6,20 +6,20 @@ from fractions import Fraction
 import numpy as np
 
 from packbench.problems.sequencing import Car, Instance, Objective, Option
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.sequencing.evaluation.arrays import (
     ABSENT,
     CARS,
     EXCESS,
     SHORT_WINDOW,
+    WIDTH,
     WINDOWS,
     Cars,
     Paint,
     Rules,
     Stations,
     Tables,
-    Values,
 )
-from packbench.solvers.sequencing.evaluation.lanes import WIDTH
 from packbench.solvers.sequencing.evaluation.moves import new_routes
 
 _LARGEST_EXACT = 2**52
@@ -55,7 +55,7 @@ class Encoding:
         """By car. Cars of one class can change places without any effect."""
 
     @property
-    def rank_weights(self) -> Values:
+    def rank_weights(self) -> FloatArray:
         """What a unit of each objective, as the kernels count it, adds to a ranked value."""
         return np.array(self.instance.rank_weights) / self.units
 

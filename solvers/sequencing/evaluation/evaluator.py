@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Values
+from packbench.solvers.kernels.arrays import FloatArray
+from packbench.solvers.sequencing.evaluation.arrays import WIDTH, Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
-from packbench.solvers.sequencing.evaluation.lanes import WIDTH
 from packbench.solvers.sequencing.evaluation.moves import WHOLE
 from packbench.solvers.sequencing.evaluation.ratio_violations import new_trail
 from packbench.solvers.sequencing.evaluation.scoring import score_orders
 
 
-def evaluate(encoding: Encoding, orders: Cars, starts: Values | None = None) -> Values:
+def evaluate(encoding: Encoding, orders: Cars, starts: FloatArray | None = None) -> FloatArray:
     """Each order's objectives. `starts`, if given, is filled for the last order."""
     tables, values = encoding.tables, np.zeros((len(orders), len(encoding.units)))
     row, whole = encoding.blank_row.copy(), encoding.routes[WHOLE]
@@ -19,7 +19,7 @@ def evaluate(encoding: Encoding, orders: Cars, starts: Values | None = None) -> 
     return values
 
 
-def new_starts(encoding: Encoding) -> Values:
+def new_starts(encoding: Encoding) -> FloatArray:
     return np.empty((len(encoding.tables.stations.length), encoding.size + 1, WIDTH))
 
 

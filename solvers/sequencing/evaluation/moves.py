@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, inner_kernel
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.jit import inline_kernel
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 
 PIECES = 5
 START, STEP, LENGTH, TURNED = range(4)
@@ -30,7 +32,7 @@ class Move(NamedTuple):
     flip_second: bool
 
 
-def new_routes(first: int, end: int) -> Integers:
+def new_routes(first: int, end: int) -> IntArray:
     routes = np.zeros((3, PIECES, 4), dtype=np.int64)
     routes[..., START], routes[..., STEP] = end, 1
     routes[:, 0, START] = first
@@ -38,8 +40,8 @@ def new_routes(first: int, end: int) -> Integers:
     return routes
 
 
-@inner_kernel
-def lay_routes(move: Move, first: int, end: int, routes: Integers) -> None:
+@inline_kernel
+def lay_routes(move: Move, first: int, end: int, routes: IntArray) -> None:
     a, b, c, d, flip_first, flip_second = move
     for side in (BEFORE, AFTER):
         routes[side, 0, LENGTH] = a - first
@@ -53,8 +55,8 @@ def lay_routes(move: Move, first: int, end: int, routes: Integers) -> None:
         routes[AFTER, new, STEP] = 1 - 2 * turned
 
 
-@inner_kernel
-def write_moved(route: Integers, row: Cars, target: Cars, to: int) -> None:
+@inline_kernel
+def write_moved(route: IntArray, row: Cars, target: Cars, to: int) -> None:
     """Write the cars that change position, with the first of them at `to`."""
     for piece in range(1, PIECES - 1):
         start, length = route[piece, START], route[piece, LENGTH]

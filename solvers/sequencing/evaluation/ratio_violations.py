@@ -5,27 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.jit import inline_kernel
+from packbench.solvers.kernels.simd import maximum, minimum, reduce_sum, store, unequal_mask
 from packbench.solvers.sequencing.evaluation.arrays import (
     CARS,
     EXCESS,
     SHORT_WINDOW,
+    WIDTH,
     WINDOWS,
     Cars,
     Counts,
-    Integers,
     Rules,
     Tables,
-    inner_kernel,
-)
-from packbench.solvers.sequencing.evaluation.lanes import (
-    WIDTH,
-    differ,
-    each,
-    greatest,
-    least,
+    broadcast,
     load,
-    store,
-    total,
 )
 from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP, TURNED
 
@@ -46,9 +40,9 @@ def new_trail(tables: Tables) -> Trail:
     return Trail(*np.zeros((2, 2 * tables.first + tables.end, WIDTH), dtype=np.int32))
 
 
-@inner_kernel
+@inline_kernel
 def torn_cost(
-    rules: Rules, group: int, row: Cars, route: Integers, trail: Trail, whole: bool, most: float
+    rules: Rules, group: int, row: Cars, route: IntArray, trail: Trail, whole: bool, most: float
 ) -> int:
     """The cost of the windows that hold cars of two pieces; it may stop once above `most`.
 
@@ -56,8 +50,13 @@ def torn_cost(
     last car. With `whole`, a turned piece is costed throughout.
     """
     kind, reach, has = rules.kind[group], rules.longest[group] - 1, rules.has[group]
-    zero, one, q, oldest = each(0), each(1), load(rules.q, group), load(rules.oldest, group)
-    cap = each(0 if kind == CARS else 1 if kind == WINDOWS else _PLENTY - 1)
+    zero, one, q, oldest = (
+        broadcast(0),
+        broadcast(1),
+        load(rules.q, group),
+        load(rules.oldest, group),
+    )
+    cap = broadcast(0 if kind == CARS else 1 if kind == WINDOWS else _PLENTY - 1)
     torn = q - one
     for _ in range(14):
         torn = torn + torn
@@ -66,7 +65,7 @@ def torn_cost(
     placed, cost = 0, 0
     for piece in range(PIECES):
         position, step, length = route[piece, START], route[piece, STEP], route[piece, LENGTH]
-        costed, room, wear = min(length, reach), torn, each(_PLENTY)
+        costed, room, wear = min(length, reach), torn, broadcast(_PLENTY)
         if whole and route[piece, TURNED]:
             costed, room, wear = length, wear, zero
         # The last cars of a piece are read too, to fill the windows that run on into the next.
@@ -75,22 +74,22 @@ def torn_cost(
             costed, unscored = 0, reach
         elif piece == PIECES - 1:
             costed, unscored = reach if kind == EXCESS else costed, 0
-        inside = each(placed + 2) - q if kind == WINDOWS else each(_PLENTY)
+        inside = broadcast(placed + 2) - q if kind == WINDOWS else broadcast(_PLENTY)
         for _ in range(costed):
             options = load(has, row[np.uint64(position)])
             excess = excess + options
-            window = greatest(least(least(excess, options | cap), least(room, inside)), zero)
+            window = maximum(minimum(minimum(excess, options | cap), minimum(room, inside)), zero)
             store(trail.costs, read - first, window)
             costs, room, inside = costs + window, room - wear, inside + one
             if reach < SHORT_WINDOW:
                 history = history + history | options
-                excess = excess - least(history & oldest, one)
+                excess = excess - minimum(history & oldest, one)
             else:
                 store(trail.seen, read, options)
                 excess = excess - load(trail.seen, read - reach)
             position, read = position + step, read + 1
         if costed:
-            cost = total(costs)
+            cost = reduce_sum(costs)
             if cost > most:
                 break
         position += step * (length - costed - unscored)
@@ -98,7 +97,7 @@ def torn_cost(
             options = load(has, row[np.uint64(position)])
             if reach < SHORT_WINDOW:
                 history = history + history | options
-                excess = excess + options - least(history & oldest, one)
+                excess = excess + options - minimum(history & oldest, one)
             else:
                 store(trail.seen, read, options)
                 excess = excess + options - load(trail.seen, read - reach)
@@ -107,7 +106,7 @@ def torn_cost(
     return cost
 
 
-@inner_kernel
+@inline_kernel
 def mark_cars(
     rules: Rules, group: int, day: Cars, trail: Trail, marks: NDArray[np.bool_], faults: Cars
 ) -> int:
@@ -116,14 +115,14 @@ def mark_cars(
     Those that have the window's option are listed in `faults`, and their number returned.
     """
     reach, has, q = rules.longest[group] - 1, rules.has[group], load(rules.q, group)
-    zero, one, count = each(0), each(1), 0
+    zero, one, count = broadcast(0), broadcast(1), 0
     covered = zero
     for position in range(len(day) + (reach if rules.kind[group] == EXCESS else 0) - 1, -1, -1):
-        costly = zero - least(load(trail.costs, reach + position), one)
-        covered = greatest(covered - one, q & costly)
+        costly = zero - minimum(load(trail.costs, reach + position), one)
+        covered = maximum(covered - one, q & costly)
         if position < len(day):
             car = day[np.uint64(position)]
-            marks[car] = differ(covered, zero)
+            marks[car] = unequal_mask(covered, zero) != 0
             faults[np.uint64(count)] = car
-            count += differ(least(covered, load(has, car)), zero)
+            count += unequal_mask(minimum(covered, load(has, car)), zero) != 0
     return count

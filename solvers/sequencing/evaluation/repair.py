@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Paint, hot_kernel
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.sequencing.evaluation.arrays import Cars, Paint
 
 
 def keep_paint_limit(paint: Paint, orders: Cars) -> None:
@@ -11,8 +13,8 @@ def keep_paint_limit(paint: Paint, orders: Cars) -> None:
         _mend(paint, orders, np.empty((4, orders.shape[1]), dtype=np.int64))
 
 
-@hot_kernel
-def _mend(paint: Paint, orders: Cars, room: Integers) -> None:
+@no_alloc_kernel
+def _mend(paint: Paint, orders: Cars, room: IntArray) -> None:
     """Always take the order's earliest car that leaves the limit in reach."""
     size = orders.shape[1]
     colours = 0

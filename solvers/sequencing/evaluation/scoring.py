@@ -2,28 +2,23 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import (
-    ABSENT,
-    Cars,
-    Integers,
-    Tables,
-    Values,
-    hot_kernel,
-)
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Tables
 from packbench.solvers.sequencing.evaluation.colour_changes import count_changes
 from packbench.solvers.sequencing.evaluation.ratio_violations import Trail, torn_cost
 from packbench.solvers.sequencing.evaluation.utility_work import total_work
 
 
-@hot_kernel
+@no_alloc_kernel
 def score_orders(
     tables: Tables,
     orders: Cars,
-    values: Values,
+    values: FloatArray,
     row: Cars,
-    whole: Integers,
+    whole: IntArray,
     trail: Trail,
-    starts: Values,
+    starts: FloatArray,
 ) -> None:
     """Add each order's objectives to its row of `values`. The later arguments are working room."""
     first, _, paint, rules, stations = tables

@@ -8,32 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import (
-    Cars,
-    Integers,
-    Stations,
-    Values,
-    inner_kernel,
-)
-from packbench.solvers.sequencing.evaluation.lanes import (
-    differ,
-    each,
-    greatest,
-    least,
-    load,
-    store,
-    total,
-)
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inline_kernel
+from packbench.solvers.kernels.simd import maximum, minimum, reduce_sum, store, unequal_mask
+from packbench.solvers.sequencing.evaluation.arrays import Cars, Stations, broadcast, load
 from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP
 
 
-@inner_kernel
-def total_work(stations: Stations, day: Cars, starts: Values) -> float:
+@inline_kernel
+def total_work(stations: Stations, day: Cars, starts: FloatArray) -> float:
     """The utility work of an order. Fills `starts` on the way."""
-    work, interval = each(0.0), each(stations.interval)
+    work, interval = broadcast(0.0), broadcast(stations.interval)
     for block in range(len(stations.length)):
         longer, shorter, own = stations.longer[block], stations.shorter[block], starts[block]
-        length, start = load(stations.length, block), each(0.0)
+        length, start = load(stations.length, block), broadcast(0.0)
         for car in day:
             store(own, car, start)
             busier, other = load(longer, stations.model[car]), load(shorter, stations.model[car])
@@ -41,18 +29,18 @@ def total_work(stations: Stations, day: Cars, starts: Values) -> float:
             start = _next_start(start + busier, length, interval)
         store(own, len(day), start)
         work = work + start
-    return total(work)
+    return reduce_sum(work)
 
 
-@inner_kernel
+@inline_kernel
 def work_change(
-    stations: Stations, row: Cars, route: Integers, starts: Values, keep: bool
+    stations: Stations, row: Cars, route: IntArray, starts: FloatArray, keep: bool
 ) -> float:
     """How much more work the route has than the row. With `keep`, `starts` becomes the route's.
 
     Once a car starts where it did before, so do all the rest of its piece, and they are skipped.
     """
-    change, interval, blank = each(0.0), each(stations.interval), starts.shape[1] - 1
+    change, interval, blank = broadcast(0.0), broadcast(stations.interval), starts.shape[1] - 1
     for block in range(len(stations.length)):
         longer, shorter, own = stations.longer[block], stations.shorter[block], starts[block]
         length = load(stations.length, block)
@@ -63,7 +51,7 @@ def work_change(
             while position != stop:
                 car = row[np.uint64(position)]
                 old = load(own, car)
-                if step == 1 and not differ(old, start):
+                if step == 1 and not unequal_mask(old, start):
                     car = row[np.uint64(stop - 1)]
                     end = load(own, car) + load(longer, stations.model[car])
                     start = _next_start(end, length, interval)
@@ -81,14 +69,14 @@ def work_change(
         change = change + (start - load(own, blank))
         if keep:
             store(own, blank, start)
-    return total(change)
+    return reduce_sum(change)
 
 
-@inner_kernel
+@inline_kernel
 def _unfinished(room: Any, busier: Any, other: Any) -> Any:
-    return greatest(busier - room, each(0.0)) + greatest(other - room, each(0.0))
+    return maximum(busier - room, broadcast(0.0)) + maximum(other - room, broadcast(0.0))
 
 
-@inner_kernel
+@inline_kernel
 def _next_start(end: Any, length: Any, interval: Any) -> Any:
-    return greatest(least(end, length) - interval, each(0.0))
+    return maximum(minimum(end, length) - interval, broadcast(0.0))

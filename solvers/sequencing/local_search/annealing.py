@@ -5,19 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.rng import Chance, below, exponential, uniform
-from packbench.solvers.sequencing.evaluation.arrays import (
-    ABSENT,
-    CARS,
-    Cars,
-    Integers,
-    Tables,
-    Values,
-    hot_kernel,
-    inner_kernel,
-)
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inline_kernel, no_alloc_kernel
+from packbench.solvers.kernels.rng import RngState, exponential, random_below, uniform
+from packbench.solvers.kernels.simd import unequal_mask
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, CARS, Cars, Tables, load
 from packbench.solvers.sequencing.evaluation.colour_changes import border_change, purges_at_joins
-from packbench.solvers.sequencing.evaluation.lanes import differ, load
 from packbench.solvers.sequencing.evaluation.moves import (
     AFTER,
     BEFORE,
@@ -47,24 +40,24 @@ class State(NamedTuple):
     spare: Cars
     place: Cars
     """By car: its position in the day."""
-    values: Values
-    change: Values
-    starts: Values
+    values: FloatArray
+    change: FloatArray
+    starts: FloatArray
     marks: NDArray[np.bool_]
     """By group and car. Every car in a costly window is marked, and some that no longer are."""
-    costs: Integers
+    costs: IntArray
     """By group: the cost of the windows that the move being scored would make, or `ABSENT`."""
     faults: Cars
     """By group, and last for the paint: cars at a violation or a colour border, when marked."""
-    fault_counts: Integers
-    routes: Integers
+    fault_counts: IntArray
+    routes: IntArray
     trail: Trail
-    chance: Chance
+    rng_state: RngState
 
 
 class Schedule(NamedTuple):
     moves: int
-    weights: Values
+    weights: FloatArray
     """Energy per unit of each objective. One without weight is not kept up to date."""
     temperature: float
     cooling: float
@@ -76,27 +69,30 @@ class Schedule(NamedTuple):
     """Score every move in full, and keep only those that make no objective worse."""
 
 
-@hot_kernel
+@no_alloc_kernel
 def anneal(tables: Tables, menu: Menu, state: State, schedule: Schedule, finds: Finds) -> None:
     first, end, paint, rules, stations = tables
-    row, chance, change, weights = state.row, state.chance, state.change, schedule.weights
+    row, rng_state, change, weights = state.row, state.rng_state, state.change, schedule.weights
     day, after = row[first:end], state.routes[AFTER]
     paint_weight = 0.0 if paint.objective == ABSENT else weights[paint.objective]
     temperature, marks_due, aim, targets = schedule.temperature, 0, 0, 0
-    recipe = below(chance, len(menu.recipes))
+    recipe = random_below(rng_state, len(menu.recipes))
     for step in range(schedule.moves):
         if step % _BURST == 0:
             if step >= marks_due:
                 _mark(tables, state, weights)
                 marks_due = step + max(len(day) // _CARS_PER_MOVE, 2 * _BURST)
-            recipe, aim = below(chance, len(menu.recipes)), below(chance, len(state.faults))
-            targets = state.fault_counts[aim] if uniform(chance) < schedule.aim else 0
+            recipe, aim = (
+                random_below(rng_state, len(menu.recipes)),
+                random_below(rng_state, len(state.faults)),
+            )
+            targets = state.fault_counts[aim] if uniform(rng_state) < schedule.aim else 0
         temperature *= schedule.cooling
-        position = below(chance, targets if targets else len(day))
+        position = random_below(rng_state, targets if targets else len(day))
         if targets:
             position = state.place[state.faults[aim, position]]
         a, b, c, d, flip, flop = draw_move(
-            menu, recipe, day, paint.colour, state.place, position, chance
+            menu, recipe, day, paint.colour, state.place, position, rng_state
         )
         if a >= b:
             continue
@@ -105,7 +101,7 @@ def anneal(tables: Tables, menu: Menu, state: State, schedule: Schedule, finds: 
         turns = (flip and b - a > 1) or (flop and d - c > 1)
 
         # What the move may cost, and what its parts that are not yet scored may well give back.
-        allowed = np.inf if schedule.explore else temperature * exponential(chance)
+        allowed = np.inf if schedule.explore else temperature * exponential(rng_state)
         repaints = not swap or paint.colour[day[a]] != paint.colour[day[c]]
         hope = schedule.likely_work_gain
         if repaints and paint.limit and not paint.hard:
@@ -134,7 +130,7 @@ def anneal(tables: Tables, menu: Menu, state: State, schedule: Schedule, finds: 
             )
             hope -= _LIKELY_GAIN * weight * suspect
             state.costs[group] = ABSENT
-            if weight and (not swap or differ(load(has, day[a]), load(has, day[c]))):
+            if weight and (not swap or unequal_mask(load(has, day[a]), load(has, day[c]))):
                 whole, old, cost, most = rules.kind[group] == CARS, 0, 0, np.inf
                 for side in range(BEFORE if suspect else AFTER, AFTER + 1):
                     if side == AFTER:
@@ -178,7 +174,7 @@ def anneal(tables: Tables, menu: Menu, state: State, schedule: Schedule, finds: 
             _keep(tables, state, move)
 
 
-@inner_kernel
+@inline_kernel
 def _keep(tables: Tables, state: State, move: Move) -> None:
     first, end, _, rules, stations = tables
     a, b, c, d, _, _ = move
@@ -208,8 +204,8 @@ def _keep(tables: Tables, state: State, move: Move) -> None:
                 join += after[piece, LENGTH]
 
 
-@inner_kernel
-def _mark(tables: Tables, state: State, weights: Values) -> None:
+@inline_kernel
+def _mark(tables: Tables, state: State, weights: FloatArray) -> None:
     first, end, paint, rules, _ = tables
     day, whole = state.row[first:end], state.routes[WHOLE]
     for group in range(len(rules.kind)):

@@ -7,10 +7,10 @@ import numpy as np
 
 from packbench.problems.sequencing import Instance, Plan
 from packbench.solvers.contract import Budget, Context
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate
 from packbench.solvers.sequencing.local_search.bounds import lower_bounds
@@ -68,6 +68,8 @@ class LocalSearch:
         """The size of the archive; None for the default."""
         raise NotImplementedError
 
-    def search(self, encoding: Encoding, archive: Archive, bounds: Values, run: Context) -> None:
+    def search(
+        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+    ) -> None:
         """Improve the archive until the budget ends, or the bounds are met."""
         raise NotImplementedError

@@ -2,18 +2,13 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import (
-    ABSENT,
-    EXCESS,
-    Integers,
-    Stations,
-    Values,
-)
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, EXCESS, Stations
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.local_search.initial import batch_counts
 
 
-def lower_bounds(encoding: Encoding) -> Values:
+def lower_bounds(encoding: Encoding) -> FloatArray:
     tables, size = encoding.tables, encoding.size
     bounds, rules = np.zeros(len(encoding.units)), tables.rules
     if tables.paint.objective != ABSENT:
@@ -31,7 +26,7 @@ def lower_bounds(encoding: Encoding) -> Values:
     return bounds
 
 
-def _least_excess(before: Integers, cars: int, size: int, p: int, q: int) -> int:
+def _least_excess(before: IntArray, cars: int, size: int, p: int, q: int) -> int:
     """Every q-th window tiles the day, so each of the q tilings must find room for all the cars."""
     inside = np.arange(1, q + 1)
     carried = np.concatenate(([0], before[::-1].cumsum()))[q - inside]

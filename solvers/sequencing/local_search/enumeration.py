@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.jit import no_alloc_kernel
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.arrays import Cars, hot_kernel
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
 from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
@@ -45,7 +46,7 @@ def enumerate_orders(encoding: Encoding, archive: Archive, run: Context) -> bool
     return finished
 
 
-@hot_kernel
+@no_alloc_kernel
 def list_orders(classes: Cars, order: Cars, batch: Cars) -> tuple[int, bool]:
     """Fill `batch` from `order` on, in dictionary order of classes: how many, and is that all?"""
     size = len(order)

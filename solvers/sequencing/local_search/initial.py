@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers
+from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 
 
-def batch_counts(encoding: Encoding) -> Integers:
+def batch_counts(encoding: Encoding) -> IntArray:
     """By colour: how many batches it has in an order with the fewest batches."""
     paint = encoding.tables.paint
     cars = np.bincount(paint.colour[: encoding.size])

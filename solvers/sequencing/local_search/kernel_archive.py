@@ -5,28 +5,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.sequencing.evaluation.arrays import (
-    ABSENT,
-    Cars,
-    Integers,
-    Values,
-    inner_kernel,
-)
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inline_kernel
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
 
 
 class Finds(NamedTuple):
-    projection: Values
+    projection: FloatArray
     """Turns objectives into the keys that are compared: the identity, or one row of weights."""
-    keys: Values
+    keys: FloatArray
     """By slot. A free slot holds infinity. The last one is room for the key on offer."""
     orders: Cars
     fresh: NDArray[np.bool_]
     """Whether the slot was filled here. Other slots hold known keys, without their orders."""
-    cursor: Integers
+    cursor: IntArray
     """The number of slots in use, and the slot that last dominated an offer."""
 
 
-def new_finds(projection: Values, known: Values, room: int, size: int) -> Finds:
+def new_finds(projection: FloatArray, known: FloatArray, room: int, size: int) -> Finds:
     slots = len(known) + room
     keys = np.full((slots + 1, len(projection)), np.inf)
     keys[: len(known)] = known
@@ -35,8 +31,8 @@ def new_finds(projection: Values, known: Values, room: int, size: int) -> Finds:
     return Finds(np.array(projection), keys, orders, fresh, cursor)
 
 
-@inner_kernel
-def offer(finds: Finds, values: Values, change: Values) -> int:
+@inline_kernel
+def offer(finds: Finds, values: FloatArray, change: FloatArray) -> int:
     """The slot for an order with `values + change`, or `ABSENT` if a kept key is as good."""
     keys, new, used = finds.keys, len(finds.fresh), finds.cursor[0]
     for key in range(keys.shape[1]):
@@ -66,8 +62,8 @@ def offer(finds: Finds, values: Values, change: Values) -> int:
     return free
 
 
-@inner_kernel
-def _covers(keys: Values, one: int, other: int) -> bool:
+@inline_kernel
+def _covers(keys: FloatArray, one: int, other: int) -> bool:
     covers = True
     for key in range(keys.shape[1]):
         covers &= keys[np.uint64(one), key] <= keys[np.uint64(other), key]

@@ -5,13 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.kernels.rng import Chance, below, random_bits
-from packbench.solvers.sequencing.evaluation.arrays import (
-    ABSENT,
-    Cars,
-    inner_kernel,
-)
+from packbench.solvers.kernels.jit import inline_kernel, int64
+from packbench.solvers.kernels.rng import RngState, random_below, random_bits
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
 from packbench.solvers.sequencing.evaluation.moves import Move
 
 SWAP, REVERSAL, SHIFT, EXCHANGE = range(4)
@@ -37,21 +33,21 @@ class Menu(NamedTuple):
     reversal_span: int
 
 
-@inner_kernel
+@inline_kernel
 def draw_move(
-    menu: Menu, recipe: int, day: Cars, colour: Cars, place: Cars, one: int, chance: Chance
+    menu: Menu, recipe: int, day: Cars, colour: Cars, place: Cars, one: int, rng_state: RngState
 ) -> Move:
     """A move at position `one`, in positions of the day. If it makes no sense, a is not below b."""
     shape, snap = menu.recipes[recipe, 0], menu.recipes[recipe, 2] != 0
     way, span = menu.recipes[recipe, 1], menu.reversal_span if shape == REVERSAL else menu.span
     other = ABSENT
     if way <= SAME_OPTIONS:
-        other = place[_alike_car(menu, way, day[np.uint64(one)], shape == SWAP, chance)]
+        other = place[_alike_car(menu, way, day[np.uint64(one)], shape == SWAP, rng_state)]
     if other == ABSENT or (shape != SWAP and abs(other - one) > span):
         reach = _NEAR if way == NEAR else span
         low, high = max(one - reach, 0), min(one + reach + 1, len(day))
-        other = low + below(chance, high - low)
-    bits = random_bits(chance)
+        other = low + random_below(rng_state, high - low)
+    bits = random_bits(rng_state)
     flip_one, flip_other = (bits & 1) == 1, (bits & 2) == 2
     length = 1 if shape <= REVERSAL else 1 + (bits >> 2 & 7) * (bits >> 5 & 7) // 8
     a, b = _block(day, colour, one, length, snap, bits >> 8)
@@ -72,10 +68,10 @@ def draw_move(
     return Move(a, b if b <= c else a, c, d, flip_one, flip_other)
 
 
-@inner_kernel
-def _alike_car(menu: Menu, way: int, car: int, another_class: bool, chance: Chance) -> int:
+@inline_kernel
+def _alike_car(menu: Menu, way: int, car: int, another_class: bool, rng_state: RngState) -> int:
     """A car of this car's class or of one close by in the sorting, the nearer the likelier."""
-    bits, side = random_bits(chance), np.uint64(way)
+    bits, side = random_bits(rng_state), np.uint64(way)
     distance = (bits >> 3 & (2 << (bits & 3)) - 1) + another_class
     own, last = menu.kin_class[side, car], menu.class_start.shape[1] - 2
     chosen = np.uint64(min(abs(own + (distance if bits & 4 else -distance)), last))
@@ -83,7 +79,7 @@ def _alike_car(menu: Menu, way: int, car: int, another_class: bool, chance: Chan
     return menu.kin[side, np.uint64(start + ((bits >> 32) * (int64(stop) - start) >> 31))]
 
 
-@inner_kernel
+@inline_kernel
 def _block(
     day: Cars, colour: Cars, position: int, length: int, snap: bool, bits: int
 ) -> tuple[int, int]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from packbench.solvers.sequencing.evaluation.arrays import ABSENT, CARS, Values
+from packbench.solvers.kernels.arrays import FloatArray
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, CARS
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.local_search.move_sampling import (
     ANYWHERE,
@@ -53,7 +54,7 @@ _SPAN = 1000
 _DIRECTED_SPAN = 100
 
 
-def menu_of(encoding: Encoding, weights: Values) -> Menu:
+def menu_of(encoding: Encoding, weights: FloatArray) -> Menu:
     """The menu for a search that heeds the objectives that have a weight."""
     tables, size = encoding.tables, encoding.size
     coloured = tables.paint.objective != ABSENT and weights[tables.paint.objective] > 0

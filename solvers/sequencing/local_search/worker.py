@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed, new_state
-from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Values
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, new_starts
 from packbench.solvers.sequencing.evaluation.ratio_violations import new_trail
@@ -19,7 +20,7 @@ from packbench.solvers.sequencing.local_search.move_weights import menu_of
 class Leg(NamedTuple):
     order: Cars
     moves: int
-    weights: Values
+    weights: FloatArray
     """Energy per unit of each objective."""
     seed: int
     temperatures: tuple[float, float] = (1.0, 1.0)
@@ -42,20 +43,20 @@ class Leg(NamedTuple):
 
 class Trip(NamedTuple):
     legs: Sequence[Leg]
-    projection: Values
+    projection: FloatArray
     """Turns objectives into the keys by which finds are compared."""
-    known: Values
+    known: FloatArray
     """The keys that need not be found again."""
 
 
 class Arrival(NamedTuple):
     order: Cars
     """Where the last leg ended."""
-    values: Values
+    values: FloatArray
     """Of that order, in the objectives that have a weight."""
     finds: Cars
     """Orders that no known key, and no other find, is as good as."""
-    find_values: Values
+    find_values: FloatArray
 
 
 class Walker:
@@ -95,7 +96,7 @@ class Walker:
             fault_counts=np.zeros(groups + 1, dtype=np.int64),
             routes=encoding.routes.copy(),
             trail=new_trail(tables),
-            chance=new_state(leg.seed),
+            rng_state=new_state(leg.seed),
         )
 
     def _schedule(self, leg: Leg) -> Schedule:
@@ -117,7 +118,7 @@ class Walker:
 _LIKELY_WORK_STEPS = 0.5
 
 
-def typical_steps(encoding: Encoding) -> Values:
+def typical_steps(encoding: Encoding) -> FloatArray:
     """By objective: the order of size of one move's effect on it. Counts change by 1."""
     stations, steps = encoding.tables.stations, np.ones(len(encoding.units))
     if stations.objective != ABSENT:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.evaluation.arrays import Integers, Values
 from packbench.solvers.sequencing.nsga2.operators import breed
 from packbench.solvers.sequencing.population.base import Generations, PopulationSearch, pareto_ranks
 
@@ -41,7 +41,7 @@ class Nsga2(PopulationSearch):
             orders, values = np.concatenate((children, orders)), np.concatenate((scores, values))
 
 
-def fittest_first(values: Values) -> Integers:
+def fittest_first(values: FloatArray) -> IntArray:
     """Copies of an earlier point come last: alike cars give many orders the same values."""
     by_value = np.lexsort(values.T)
     copy = np.append(False, (values[by_value[1:]] == values[by_value[:-1]]).all(axis=1))
@@ -51,7 +51,7 @@ def fittest_first(values: Values) -> Integers:
     return np.concatenate((fittest, by_value[copy]))
 
 
-def crowding(values: Values, ranks: Integers) -> Values:
+def crowding(values: FloatArray, ranks: IntArray) -> FloatArray:
     """The sum of the scaled gaps between each point's neighbours in its rank; infinite at ends."""
     distances, sizes = np.zeros(len(values)), np.bincount(ranks)
     lasts = sizes.cumsum() - 1

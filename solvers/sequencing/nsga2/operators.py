@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.rng import Chance, below, new_seed, new_state, uniform
-from packbench.solvers.sequencing.evaluation.arrays import Cars, hot_kernel
+from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.kernels.rng import RngState, new_seed, new_state, random_below, uniform
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 
 
 def breed(
@@ -16,21 +17,21 @@ def breed(
     return children
 
 
-@hot_kernel
+@no_alloc_kernel
 def _breed(
     children: Cars,
     fathers: Cars,
     crossover: float,
     mutation: float,
     taken: NDArray[np.bool_],
-    chance: Chance,
+    rng_state: RngState,
 ) -> None:
     size = children.shape[1]
     for index in range(len(children)):
         child = children[index]
-        if uniform(chance) < crossover:
+        if uniform(rng_state) < crossover:
             # The mother's stretch stays in place, and the other cars come in the father's order.
-            one, other = below(chance, size), below(chance, size)
+            one, other = random_below(rng_state, size), random_below(rng_state, size)
             start, stop = min(one, other), max(one, other) + 1
             for position in range(size):
                 taken[child[position]] = start <= position < stop
@@ -40,8 +41,8 @@ def _breed(
                     position = stop if position == start else position
                     child[position] = car
                     position += 1
-        if uniform(chance) < mutation:
-            one, other = below(chance, size), below(chance, size)
+        if uniform(rng_state) < mutation:
+            one, other = random_below(rng_state, size), random_below(rng_state, size)
             low, high = min(one, other), max(one, other)
             for step in range((high - low + 1) // 2):
                 child[low + step], child[high - step] = child[high - step], child[low + step]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
-from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.local_search.base import LocalSearch
 from packbench.solvers.sequencing.local_search.task_size import Pace
@@ -30,7 +30,9 @@ class ParetoSearch(LocalSearch):
     def most_points(self) -> int | None:
         return self.front_size
 
-    def search(self, encoding: Encoding, archive: Archive, bounds: Values, run: Context) -> None:
+    def search(
+        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+    ) -> None:
         walker = Walker(encoding, archive.points)
         pace, identity = Pace(encoding, walker, run, self.searches), np.eye(len(bounds))
         walks = endless_walks(archive, walker.steps, self.polish, run.rng)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.local_search.worker import Leg
 
 # Weight vectors in a pass, beside one for each objective. Fewer make longer walks.
@@ -26,7 +26,7 @@ _MIN_NEIGHBOURS, _MAX_NEIGHBOURS = 20, 3
 
 
 def endless_walks(
-    archive: Archive, steps: Values, polish: float, rng: np.random.Generator
+    archive: Archive, steps: FloatArray, polish: float, rng: np.random.Generator
 ) -> Iterator[Leg]:
     size, count = archive.orders.shape[1], len(steps)
     moves, visits = max(_FIRST_MOVES * size, _MIN_MOVES), Counter[bytes]()
@@ -41,7 +41,7 @@ def endless_walks(
 
 
 def _annealing(
-    archive: Archive, steps: Values, direction: Values, moves: int, rng: np.random.Generator
+    archive: Archive, steps: FloatArray, direction: FloatArray, moves: int, rng: np.random.Generator
 ) -> Leg:
     """From the best point in this direction, with objectives scaled by the front's ranges."""
     pulls = direction * steps / np.maximum(np.ptp(archive.values, axis=0), steps)
@@ -53,7 +53,11 @@ def _annealing(
 
 
 def _polishing(
-    archive: Archive, steps: Values, moves: float, visits: Counter[bytes], rng: np.random.Generator
+    archive: Archive,
+    steps: FloatArray,
+    moves: float,
+    visits: Counter[bytes],
+    rng: np.random.Generator,
 ) -> Iterator[Leg]:
     """Pareto local search: the neighbours of the points that have been visited least."""
     size = archive.orders.shape[1]

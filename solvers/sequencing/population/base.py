@@ -9,9 +9,10 @@ import numpy as np
 
 from packbench.problems.sequencing import Instance, Plan
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Integers, Values
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
 from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
@@ -36,7 +37,7 @@ class Generations:
     def go_on(self) -> bool:
         return self.count == 0 or (self.count != self._most and self.run.has_budget())
 
-    def score(self, orders: Cars) -> tuple[Cars, Values]:
+    def score(self, orders: Cars) -> tuple[Cars, FloatArray]:
         """The orders, mended to keep a hard paint limit, and their values.
 
         When the budget ends, only the first ones.
@@ -83,7 +84,7 @@ class PopulationSearch:
         raise NotImplementedError
 
 
-def pareto_ranks(values: Values) -> Integers:
+def pareto_ranks(values: FloatArray) -> IntArray:
     """By non-dominated sorting, from 0. Equal points share a rank."""
     if values.shape[1] == 1:
         return np.unique(values[:, 0], return_inverse=True)[1]
@@ -91,7 +92,7 @@ def pareto_ranks(values: Values) -> Integers:
     return ranks - ranks.min()
 
 
-def _mended_and_scored(encoding: Encoding, orders: Cars) -> tuple[Cars, Values]:
+def _mended_and_scored(encoding: Encoding, orders: Cars) -> tuple[Cars, FloatArray]:
     orders = orders.copy()
     keep_paint_limit(encoding.tables.paint, orders)
     return orders, evaluate(encoding, orders)

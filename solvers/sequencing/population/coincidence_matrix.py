@@ -3,15 +3,11 @@
 import numpy as np
 
 from packbench.solvers.contract import Context
-from packbench.solvers.kernels.rng import Chance, below, new_seed, new_state, uniform
-from packbench.solvers.sequencing.evaluation.arrays import (
-    Cars,
-    Integers,
-    Values,
-    hot_kernel,
-    inner_kernel,
-)
-from packbench.solvers.sequencing.evaluation.lanes import WIDTH, each, least, load, store
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.kernels.jit import inline_kernel, no_alloc_kernel
+from packbench.solvers.kernels.rng import RngState, new_seed, new_state, random_below, uniform
+from packbench.solvers.kernels.simd import minimum, store
+from packbench.solvers.sequencing.evaluation.arrays import WIDTH, Cars, broadcast, load
 
 # Sampling returns to look at the clock after reading about this many entries.
 _ENTRIES_IN_BATCH = 20_000_000
@@ -33,11 +29,11 @@ class Matrix:
     def sample(self, count: int, run: Context) -> Cars:
         """`count` orders, or fewer if time runs out."""
         orders = np.empty((count, len(self.follows)), dtype=np.uint32)
-        chance, batch = new_state(new_seed(run.rng)), 1 + _ENTRIES_IN_BATCH // self.follows.size
+        rng_state, batch = new_state(new_seed(run.rng)), 1 + _ENTRIES_IN_BATCH // self.follows.size
         for start in range(0, count, batch):
             if start and not run.seconds_left():
                 return orders[:start]
-            _sample(self._rows, orders[start : start + batch], self._unused, self._sums, chance)
+            _sample(self._rows, orders[start : start + batch], self._unused, self._sums, rng_state)
         return orders
 
     def learn(self, good: Cars, bad: Cars, step: float) -> None:
@@ -47,8 +43,10 @@ class Matrix:
             _learn(rows, np.concatenate((good, bad)), signs, float(step), self._floor)
 
 
-@hot_kernel
-def _sample(rows: Values, orders: Cars, unused: Values, sums: Values, chance: Chance) -> None:
+@no_alloc_kernel
+def _sample(
+    rows: FloatArray, orders: Cars, unused: FloatArray, sums: FloatArray, rng_state: RngState
+) -> None:
     """A random first car, then each next by its row, over the cars not yet used.
 
     A row is in blocks of eight cars. The draw picks a lane by its sum, then a block within it.
@@ -58,25 +56,25 @@ def _sample(rows: Values, orders: Cars, unused: Values, sums: Values, chance: Ch
         abreast = orders[first : first + _ABREAST]
         for position in range(size):
             for index in range(len(abreast)):
-                free, so_far = unused[index], each(0.0)
+                free, so_far = unused[index], broadcast(0.0)
                 if position == 0:
                     for block in range(blocks):
-                        store(free, block, each(1.0))
-                    block, lane = divmod(below(chance, size), WIDTH)
+                        store(free, block, broadcast(1.0))
+                    block, lane = divmod(random_below(rng_state, size), WIDTH)
                 else:
                     row = rows[abreast[index, position - 1]]
                     for block in range(blocks):
-                        so_far = so_far + least(load(row, block), load(free, block))
+                        so_far = so_far + minimum(load(row, block), load(free, block))
                         store(sums, block, so_far)
-                    lane, block = _pick_by_weight(sums[blocks - 1], uniform(chance)), 0
-                    draw = uniform(chance) * sums[blocks - 1, lane]
+                    lane, block = _pick_by_weight(sums[blocks - 1], uniform(rng_state)), 0
+                    draw = uniform(rng_state) * sums[blocks - 1, lane]
                     for earlier in range(blocks - 1):
                         block += sums[earlier, lane] <= draw
                 abreast[index, position], free[block, lane] = block * WIDTH + lane, 0.0
 
 
-@inner_kernel
-def _pick_by_weight(weights: Values, share: float) -> int:
+@inline_kernel
+def _pick_by_weight(weights: FloatArray, share: float) -> int:
     """Never an entry of weight 0, since a share below 1 of a sum is below that sum."""
     whole, so_far, chosen = 0.0, 0.0, 0
     for index in range(WIDTH):
@@ -87,8 +85,8 @@ def _pick_by_weight(weights: Values, share: float) -> int:
     return chosen
 
 
-@hot_kernel
-def _learn(follows: Values, orders: Cars, signs: Integers, step: float, floor: float) -> None:
+@no_alloc_kernel
+def _learn(follows: FloatArray, orders: Cars, signs: IntArray, step: float, floor: float) -> None:
     """Reward each adjacent pair of the good orders, and punish those of the bad ones."""
     size, balance = len(follows), 0
     for index in range(len(orders)):

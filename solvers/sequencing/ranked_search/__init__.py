@@ -11,8 +11,8 @@ import numpy as np
 from packbench.problems.errors import InputError
 from packbench.problems.sequencing import Instance
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.arrays import Values
 from packbench.solvers.sequencing.evaluation.encoding import Encoding
 from packbench.solvers.sequencing.local_search.base import LocalSearch
 from packbench.solvers.sequencing.local_search.task_size import Pace
@@ -38,7 +38,9 @@ class RankedSearch(LocalSearch):
     def most_points(self) -> int:
         return 1
 
-    def search(self, encoding: Encoding, archive: Archive, bounds: Values, run: Context) -> None:
+    def search(
+        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+    ) -> None:
         walker = Walker(encoding, most_finds=1)
         pace = Pace(encoding, walker, run, self.searches)
         priorities = np.argsort(-encoding.rank_weights * walker.steps, kind="stable").tolist()

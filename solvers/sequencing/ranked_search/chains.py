@@ -3,9 +3,10 @@
 import numpy as np
 
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed
 from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.arrays import Cars, Values
+from packbench.solvers.sequencing.evaluation.arrays import Cars
 from packbench.solvers.sequencing.local_search.task_size import Pace
 from packbench.solvers.sequencing.local_search.worker import Leg, Trip
 
@@ -15,7 +16,13 @@ _AIM = 0.6
 
 class Climb:
     def __init__(
-        self, order: Cars, values: Values, worth: Values, archive: Archive, pace: Pace, run: Context
+        self,
+        order: Cars,
+        values: FloatArray,
+        worth: FloatArray,
+        archive: Archive,
+        pace: Pace,
+        run: Context,
     ) -> None:
         """Orders are compared by `worth @ values`. Each new best is offered to the archive."""
         self.order, self.values, self.worth = order, values, worth
@@ -23,7 +30,7 @@ class Climb:
         self._archive, self._pace, self._run = archive, pace, run
         self._walks = [(order, values)] * pace.searches
 
-    def advance(self, weights: Values) -> None:
+    def advance(self, weights: FloatArray) -> None:
         """One trip for every walk, at temperature 1."""
         run, known = self._run, np.array([[self.worth @ self.values]])
         trips = [
@@ -41,7 +48,7 @@ class Climb:
                     self.order, self.values, self.improved_at = order, values, run.evaluations
                     self._archive.add(arrival.finds, arrival.find_values)
 
-    def regroup(self) -> Values:
+    def regroup(self) -> FloatArray:
         """Walks that are behind go on from the leader. Returns the leader's values."""
         leader = min(self._walks, key=lambda walk: self.worth @ walk[1])
         self._walks = [

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from packbench.solvers.contract import Context
-from packbench.solvers.sequencing.evaluation.arrays import Values
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.sequencing.ranked_search.chains import Climb
 
 # The stiffness at the start of the first cycle, at the end of each, and in a descent.
@@ -33,7 +33,7 @@ class Stage:
         self,
         climb: Climb,
         priorities: Sequence[int],
-        steps: Values,
+        steps: FloatArray,
         bound: float,
         until: float,
         run: Context,
@@ -80,7 +80,7 @@ class Stage:
             if overdue or not self._is_open() or self._has_stalled(cycle / 3, 0.5):
                 break
 
-    def _cycle(self, hot: float, firmness: Values, moves: float) -> Values:
+    def _cycle(self, hot: float, firmness: FloatArray, moves: float) -> FloatArray:
         """Anneal, then descend. Returns the values that the walks end at."""
         climb, run, start = self._climb, self._run, self._run.evaluations
         while self._is_open():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import inner_kernel, lean_kernel
+from packbench.solvers.kernels.jit import inner_kernel, no_alloc_kernel
 
 Reals = NDArray[np.float64]
 
@@ -99,7 +99,7 @@ def _drop_implied(lines: Reals, first: int, stop: int, reach: float) -> int:
     return stop
 
 
-@lean_kernel
+@no_alloc_kernel
 def find_lines(
     pieces: Pieces,
     poses: NDArray[np.int64],

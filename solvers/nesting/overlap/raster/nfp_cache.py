@@ -10,14 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import (
-    address_of,
-    call_address,
-    inlined_kernel,
-    inner_kernel,
-)
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.kernels.simd import SIDE
+from packbench.solvers.kernels.indirect_call import address_of, call_address
+from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64
 from packbench.solvers.nesting.overlap.raster.nfp_spans import (
     MAX_LAYERS,
     MAX_LINES,
@@ -26,6 +20,7 @@ from packbench.solvers.nesting.overlap.raster.nfp_spans import (
     Sheet,
     sum_views,
 )
+from packbench.solvers.nesting.overlap.raster.tiles import SIDE
 
 LEVELS = 10
 _EMPTY = 16000
@@ -77,20 +72,20 @@ def empty_tables(poses: NDArray[np.void], outlines: Outlines, megabytes: float) 
     return tables._replace(builder=address_of(_build, tables, 0, 0, 0))
 
 
-@inlined_kernel
+@inline_kernel
 def _key(poses: int, one: int, other: int, level: int) -> int:
     """Never 0, which marks an empty slot."""
     higher = max(one, other)
     return (level * poses * (poses + 1) + higher * (higher + 1) >> 1) + min(one, other) + 1
 
 
-@inlined_kernel
+@inline_kernel
 def likely_slot(tables: Tables, one: int, other: int, level: int) -> Slot:
     """A quick guess, good enough to prefetch by."""
     return tables.slots[_key(len(tables.poses), one, other, level) & (len(tables.slots) - 1)]
 
 
-@inlined_kernel
+@inline_kernel
 def _find(slots: NDArray[np.void], key: int) -> int:
     """The slot that has this key, or the empty one that would get it."""
     at = key & (len(slots) - 1)
@@ -99,7 +94,7 @@ def _find(slots: NDArray[np.void], key: int) -> int:
     return at
 
 
-@inlined_kernel
+@inline_kernel
 def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
     """The slot of the two poses' table, which stays valid until the next call."""
     at = _find(tables.slots, _key(len(tables.poses), one, other, level))
@@ -109,7 +104,7 @@ def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
     return tables.slots[at]
 
 
-@inlined_kernel
+@inline_kernel
 def _keep(sheet: Sheet, spans: NDArray[np.int16], filled: int, count: int, turned: bool) -> int:
     """Copy the sheet's lines, with empty ones for tiles to hang over. Gives the layers."""
     layers, step = 1, 2 * (count + SIDE)

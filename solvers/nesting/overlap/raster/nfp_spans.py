@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel
+from packbench.solvers.kernels.jit import inline_kernel
 
 Reals = NDArray[np.float64]
 
@@ -45,7 +45,7 @@ class Outlines(NamedTuple):
     """The box of each hole of each unturned view: left, bottom, right and top."""
 
 
-@inlined_kernel
+@inline_kernel
 def _trace(
     sheet: Sheet, chains: Reals, side: int, vertices: range, edges: range, level: int, first: int
 ) -> None:
@@ -68,7 +68,7 @@ def _trace(
         before = after
 
 
-@inlined_kernel
+@inline_kernel
 def _close_narrowest_gap(sheet: Sheet, line: int) -> None:
     spans, count, narrowest = sheet.spans[line], sheet.counts[line], 0
     for at in range(1, count - 1):
@@ -80,7 +80,7 @@ def _close_narrowest_gap(sheet: Sheet, line: int) -> None:
     sheet.counts[line] = count - 1
 
 
-@inlined_kernel
+@inline_kernel
 def _unite(sheet: Sheet, line: int, low: int, high: int) -> None:
     """Add an open span to the line's, which are apart and in order."""
     spans, kept = sheet.spans[line], 0
@@ -99,7 +99,7 @@ def _unite(sheet: Sheet, line: int, low: int, high: int) -> None:
         _close_narrowest_gap(sheet, line)
 
 
-@inlined_kernel
+@inline_kernel
 def sum_views(
     sheet: Sheet, outlines: Outlines, one: int, other: int, level: int, first: int, lines: int
 ) -> None:

@@ -6,10 +6,10 @@ overlap grow and all others fade, until staying costs a part more than leaving.
 
 import numpy as np
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel, inner_kernel, lean_kernel
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.kernels.simd import LANES, first_lane
+from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64, no_alloc_kernel
+from packbench.solvers.kernels.simd import trailing_zeros
 from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.tiles import LANES
 from packbench.solvers.nesting.overlap.separation.moves import descend, finer, look_elsewhere
 from packbench.solvers.nesting.overlap.separation.penetration import pair_cost
 from packbench.solvers.nesting.overlap.separation.state import (
@@ -47,7 +47,7 @@ def _settle(board: Board, tables: Tables, part: int, pose: int, x: int, y: int) 
     for first in range(0, board.parts, LANES):
         others = meeting(board, first, box)
         while others:
-            other = first + first_lane(others)
+            other = first + trailing_zeros(others)
             others &= others - 1
             cost = pair_cost(board, tables, pose, x, y, other)
             if cost > 0 and board.clash_count < len(board.clashes):
@@ -57,7 +57,7 @@ def _settle(board: Board, tables: Tables, part: int, pose: int, x: int, y: int) 
     put(board, tables.poses, part, pose, x, y)
 
 
-@inlined_kernel
+@inline_kernel
 def _return_to_best(board: Board, tables: Tables) -> None:
     board.clash_count = 0
     for part in range(board.parts):
@@ -67,7 +67,7 @@ def _return_to_best(board: Board, tables: Tables) -> None:
         _settle(board, tables, part, int64(place[POSE]), int64(place[X]), int64(place[Y]))
 
 
-@inlined_kernel
+@inline_kernel
 def _drop_clashes(board: Board, part: int) -> float:
     """Forget the part's overlaps, and give their weighted cost."""
     cost = 0.0
@@ -80,7 +80,7 @@ def _drop_clashes(board: Board, part: int) -> float:
     return cost
 
 
-@inlined_kernel
+@inline_kernel
 def _move(board: Board, tables: Tables, part: int) -> None:
     cost = _drop_clashes(board, part)
     if cost == 0:
@@ -106,7 +106,7 @@ def _move(board: Board, tables: Tables, part: int) -> None:
     _settle(board, tables, part, pose, x, y)
 
 
-@inlined_kernel
+@inline_kernel
 def _reweigh(board: Board) -> None:
     worst = 0.0
     for at in range(board.clash_count):
@@ -127,7 +127,7 @@ def _reweigh(board: Board) -> None:
         board.fade = 1.0
 
 
-@inlined_kernel
+@inline_kernel
 def _queue_overlapping(board: Board) -> None:
     for at in range(board.clash_count):
         for part in (board.clashes[at].one, board.clashes[at].other):
@@ -139,7 +139,7 @@ def _queue_overlapping(board: Board) -> None:
                 board.queue_length += 1
 
 
-@inlined_kernel
+@inline_kernel
 def _note_progress(board: Board) -> None:
     overlap = 0.0
     for at in range(board.clash_count):
@@ -163,7 +163,7 @@ def begin(board: Board, places: np.ndarray, length: int, strikes: int) -> None:
     board["queue_length"] = board["clash_count"] = board["stale"] = board["strikes"] = 0
 
 
-@lean_kernel
+@no_alloc_kernel
 def separate(board: Board, tables: Tables, last_move: int, last_work: int) -> int:
     """Carry the attempt on, until it ends or the counts of moves or of table work reach these.
 

@@ -4,18 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel, inner_kernel
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.kernels.simd import (
-    LANES,
-    SIDE,
-    below,
-    first_lane,
-    least,
-    load,
-    spread,
-)
+from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64
+from packbench.solvers.kernels.simd import less_mask, reduce_min, trailing_zeros
 from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.tiles import LANES, SIDE, broadcast, load
 from packbench.solvers.nesting.overlap.separation.penetration import (
     OFF_THE_STRIP,
     fill_field,
@@ -46,19 +38,19 @@ _CANDIDATES = 2
 _SNUG = 2
 
 
-@inlined_kernel
+@inline_kernel
 def finer(level: int) -> int:
     """Descents use the even levels alone, so that fewer tables are built."""
     return (level - 1) & ~1
 
 
-@inlined_kernel
+@inline_kernel
 def _cheapest(board: Board, costs: Any, preferred: int) -> tuple[float, int]:
     """The least cost and its lane. Ties go to the preferred lane, or else to a random one."""
-    cost = least(costs)
-    ties = ~below(spread(cost), costs)
+    cost = reduce_min(costs)
+    ties = ~less_mask(broadcast(cost), costs)
     start = preferred if (ties >> preferred) & 1 else random_below(board, LANES)
-    return cost, first_lane(ties & (-1 << start) or ties)
+    return cost, trailing_zeros(ties & (-1 << start) or ties)
 
 
 @inner_kernel
@@ -89,7 +81,7 @@ def descend(
             level = finer(level)
 
 
-@inlined_kernel
+@inline_kernel
 def _block_start(board: Board, last: int, tiles: int, level: int, around: int) -> int:
     """Where a row or column of tiles starts, such that the walls get their share of visits."""
     extent = (tiles * SIDE) << level
@@ -101,7 +93,7 @@ def _block_start(board: Board, last: int, tiles: int, level: int, around: int) -
     return (last & ((1 << level) - 1)) * random_below(board, 3) // 2
 
 
-@inlined_kernel
+@inline_kernel
 def _snug_hole(board: Board, tables: Tables, pose: int) -> tuple[int, int]:
     """The x and y that centre the pose in a hole that it nearly fills, or -1 if this draw has none.
 
@@ -145,7 +137,7 @@ def look_elsewhere(board: Board, tables: Tables, part: int, pose: int, limit: fl
                 tile = column // SIDE * up + row // SIDE
                 board.field[tile * LANES + column % SIDE * SIDE + row % SIDE] = OFF_THE_STRIP
     for tile in range(across * up):
-        board.tile_costs[tile] = least(load(board.field, tile * LANES))
+        board.tile_costs[tile] = reduce_min(load(board.field, tile * LANES))
     for _ in range(_CANDIDATES):
         chosen = 0
         for tile in range(across * up):

@@ -9,25 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel
-from packbench.solvers.kernels.jit import int64
+from packbench.solvers.kernels.jit import inline_kernel, int64
 from packbench.solvers.kernels.simd import (
-    LANES,
-    SIDE,
-    add,
-    as_float,
-    backwards,
-    first_lane,
-    greater,
-    lesser,
-    load,
-    multiply,
-    pairs_by_column,
-    pairs_by_row,
+    as_float32,
+    maximum,
+    minimum,
     prefetch,
-    spread,
+    reverse,
     store,
-    subtract,
+    trailing_zeros,
 )
 from packbench.solvers.nesting.overlap.raster.nfp_cache import (
     Lines,
@@ -35,6 +25,14 @@ from packbench.solvers.nesting.overlap.raster.nfp_cache import (
     Tables,
     likely_slot,
     slot_of,
+)
+from packbench.solvers.nesting.overlap.raster.tiles import (
+    LANES,
+    SIDE,
+    broadcast,
+    load,
+    pairs_by_column,
+    pairs_by_row,
 )
 from packbench.solvers.nesting.overlap.separation.state import (
     POSE,
@@ -56,7 +54,7 @@ _COLUMN = (np.arange(LANES) // SIDE).astype(np.int16)
 _ROW = (np.arange(LANES) % SIDE).astype(np.int16)
 
 
-@inlined_kernel
+@inline_kernel
 def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
     at, depth = lines.start + 2 * line, 0
     for _ in range(lines.layers):
@@ -65,7 +63,7 @@ def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
     return depth
 
 
-@inlined_kernel
+@inline_kernel
 def pair_cost(board: Board, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
     """Before weights. The two boxes must overlap."""
     fixed = int64(board.places[other, POSE])
@@ -77,58 +75,58 @@ def pair_cost(board: Board, tables: Tables, pose: int, x: int, y: int, other: in
     return depth * tables.poses[pose].heft * tables.poses[fixed].heft
 
 
-@inlined_kernel
+@inline_kernel
 def _seen_by_table(offset: int, level: int, mirrored: bool) -> int:
     """Where a tile starts, in a table in which the other part may be the one that moves."""
     return -offset - ((SIDE - 1) << level) if mirrored else offset
 
 
-@inlined_kernel
+@inline_kernel
 def _line_at(lines: Lines, offset: int, level: int) -> int:
     return lines.start + 2 * ((offset + ((1 << level) >> 1)) >> level)
 
 
-@inlined_kernel
+@inline_kernel
 def _tile_depths(
     board: Board, spans: Spans, slot: Slot, dx: int, dy: int, level: int, mirrored: bool
 ) -> Any:
     """For the tile whose first point is at this offset from the fixed part."""
     dx, dy = _seen_by_table(dx, level, mirrored), _seen_by_table(dy, level, mirrored)
-    stride = spread(np.int16(1 << level))
-    sideways = upright = spread(np.int16(0))
-    xs = add(spread(np.int16(dx)), multiply(load(_COLUMN, 0), stride))
+    stride = broadcast(np.int16(1 << level))
+    sideways = upright = broadcast(np.int16(0))
+    xs = broadcast(np.int16(dx)) + load(_COLUMN, 0) * stride
     at = _line_at(slot.rows, dy, level)
     for _ in range(slot.rows.layers):
         low, high = pairs_by_row(spans, at)
-        sideways = greater(sideways, lesser(subtract(xs, low), subtract(high, xs)))
+        sideways = maximum(sideways, minimum(xs - low, high - xs))
         at += slot.rows.step
-    ys = add(spread(np.int16(dy)), multiply(load(_ROW, 0), stride))
+    ys = broadcast(np.int16(dy)) + load(_ROW, 0) * stride
     at = _line_at(slot.columns, dx, level)
     for _ in range(slot.columns.layers):
         low, high = pairs_by_column(spans, at)
-        upright = greater(upright, lesser(subtract(ys, low), subtract(high, ys)))
+        upright = maximum(upright, minimum(ys - low, high - ys))
         at += slot.columns.step
-    depths = lesser(sideways, upright)
+    depths = minimum(sideways, upright)
     if mirrored:
-        depths = backwards(depths)
-    shallow = lesser(depths, spread(np.int16(board.knee)))
-    return as_float(add(depths, multiply(shallow, spread(np.int16(STEEPNESS)))))
+        depths = reverse(depths)
+    shallow = minimum(depths, broadcast(np.int16(board.knee)))
+    return as_float32(depths + shallow * broadcast(np.int16(STEEPNESS)))
 
 
-@inlined_kernel
+@inline_kernel
 def _walls(board: Board, pose: Pose, x: int, y: int, level: int) -> Any:
     """Nothing for the tile's points that keep the part on the strip, a vast cost for the rest."""
     last_column = min(SIDE, (board.length - pose.width - x) >> level)
     last_row = min(SIDE, (pose.highest - y) >> level)
-    beyond = greater(
-        subtract(load(_COLUMN, 0), spread(np.int16(last_column))),
-        subtract(load(_ROW, 0), spread(np.int16(last_row))),
+    beyond = maximum(
+        load(_COLUMN, 0) - broadcast(np.int16(last_column)),
+        load(_ROW, 0) - broadcast(np.int16(last_row)),
     )
-    outside = as_float(greater(beyond, spread(np.int16(0))))
-    return multiply(outside, spread(np.float32(OFF_THE_STRIP)))
+    outside = as_float32(maximum(beyond, broadcast(np.int16(0))))
+    return outside * broadcast(np.float32(OFF_THE_STRIP))
 
 
-@inlined_kernel
+@inline_kernel
 def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None:
     at = _line_at(lines, offset, level)
     last_layer = at + (lines.layers - 1) * lines.step
@@ -138,7 +136,7 @@ def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None
     prefetch(spans, last_layer + 2 * SIDE - 1)
 
 
-@inlined_kernel
+@inline_kernel
 def tile_costs(
     board: Board, tables: Tables, part: int, pose: int, x: int, y: int, level: int
 ) -> Any:
@@ -149,7 +147,7 @@ def tile_costs(
         # Waiting for memory takes longer than the sums, so ask for all neighbours' lines at once.
         others = ahead = meeting(board, first, box)
         while ahead:
-            place = board.places[first + first_lane(ahead)]
+            place = board.places[first + trailing_zeros(ahead)]
             ahead &= ahead - 1
             fixed = int64(place[POSE])
             slot = likely_slot(tables, pose, fixed, level)
@@ -158,18 +156,18 @@ def tile_costs(
             _prefetch_lines(tables.spans, slot.rows, dy, level)
             _prefetch_lines(tables.spans, slot.columns, dx, level)
         while others:
-            other = first + first_lane(others)
+            other = first + trailing_zeros(others)
             others &= others - 1
             fixed = int64(board.places[other, POSE])
             slot = slot_of(tables, pose, fixed, level)
             dx, dy = x - board.places[other, X], y - board.places[other, Y]
             depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
             price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
-            costs = add(costs, multiply(depths, spread(np.float32(price))))
+            costs = costs + depths * broadcast(np.float32(price))
     return costs
 
 
-@inlined_kernel
+@inline_kernel
 def fill_field(
     board: Board, tables: Tables, part: int, pose: int, x: int, y: int, across: int, up: int
 ) -> None:
@@ -185,12 +183,12 @@ def fill_field(
     for first in range(0, board.parts, LANES):
         others = meeting(board, first, box)
         while others:
-            other = first + first_lane(others)
+            other = first + trailing_zeros(others)
             others &= others - 1
             fixed = int64(board.places[other, POSE])
             slot = slot_of(tables, pose, fixed, level)
             price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
-            prices = spread(np.float32(price))
+            prices = broadcast(np.float32(price))
             left = max(0, (board.lefts[other] - own.right - x + stride) >> shift)
             bottom = max(0, (board.bottoms[other] - own.top - y + stride) >> shift)
             right = min(across - 1, (board.rights[other] - own.left - x - 1) >> shift)
@@ -201,4 +199,4 @@ def fill_field(
                     dy = y + (row << shift) - board.places[other, Y]
                     depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
                     at = (column * up + row) * LANES
-                    store(board.field, at, add(load(board.field, at), multiply(depths, prices)))
+                    store(board.field, at, load(board.field, at) + depths * prices)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.solvers.kernels.indirect_call import inlined_kernel
-from packbench.solvers.kernels.jit import int64
-from packbench.solvers.kernels.simd import LANES, below, load, spread
+from packbench.solvers.kernels.jit import inline_kernel, int64
+from packbench.solvers.kernels.simd import less_mask
+from packbench.solvers.nesting.overlap.raster.tiles import LANES, broadcast, load
 
 POSE, X, Y = range(3)
 MAX_PARTS = 24 * LANES
@@ -66,48 +66,48 @@ def empty_boards(first_poses: NDArray[np.int64], seed: int) -> NDArray[np.void]:
     return boards
 
 
-@inlined_kernel
+@inline_kernel
 def random_below(board: Board, bound: int) -> int:
     """From the high bits of Knuth's 64-bit linear congruential generator."""
     board.random = board.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int64(board.random >> np.uint64(32)) * bound >> 32
 
 
-@inlined_kernel
+@inline_kernel
 def weight(board: Board, one: int, other: int) -> float:
     return max(1.0, board.weights[one & (WEIGHT_ROWS - 1), other & (WEIGHT_ROWS - 1)] * board.fade)
 
 
-@inlined_kernel
+@inline_kernel
 def lift(board: Board, part: int) -> None:
     board.lefts[part] = _FAR
 
 
-@inlined_kernel
+@inline_kernel
 def is_lifted(board: Board, part: int) -> bool:
     return board.lefts[part] == _FAR
 
 
-@inlined_kernel
+@inline_kernel
 def put(board: Board, poses: NDArray[np.void], part: int, pose: int, x: int, y: int) -> None:
     board.places[part, POSE], board.places[part, X], board.places[part, Y] = pose, x, y
     box = swept_box(poses[pose], x, y, 0, 0)
     board.lefts[part], board.bottoms[part], board.rights[part], board.tops[part] = box
 
 
-@inlined_kernel
+@inline_kernel
 def swept_box(pose: Pose, x: int, y: int, across: int, up: int) -> Box:
     """The box that the pose covers as it moves right and up from (x, y)."""
     return x + pose.left, y + pose.bottom, x + across + pose.right, y + up + pose.top
 
 
-@inlined_kernel
+@inline_kernel
 def meeting(board: Board, first: int, box: Box) -> int:
     """A bit for each of the 64 parts from `first` on whose box overlaps this one."""
     left, bottom, right, top = box
     return (
-        below(load(board.lefts, first), spread(np.int32(right)))
-        & below(load(board.bottoms, first), spread(np.int32(top)))
-        & below(spread(np.int32(left)), load(board.rights, first))
-        & below(spread(np.int32(bottom)), load(board.tops, first))
+        less_mask(load(board.lefts, first), broadcast(np.int32(right)))
+        & less_mask(load(board.bottoms, first), broadcast(np.int32(top)))
+        & less_mask(broadcast(np.int32(left)), load(board.rights, first))
+        & less_mask(broadcast(np.int32(bottom)), load(board.tops, first))
     )

@@ -11,10 +11,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.solvers.kernels.simd import SIDE, store
+from packbench.solvers.kernels.simd import store
 from packbench.solvers.nesting.overlap.poses import Poses
 from packbench.solvers.nesting.overlap.raster.grid import lay_grid, polygons_in_cells, posed
 from packbench.solvers.nesting.overlap.raster.nfp_cache import empty_tables
+from packbench.solvers.nesting.overlap.raster.tiles import SIDE
 from packbench.solvers.nesting.overlap.separation import penetration
 from packbench.solvers.nesting.overlap.separation.state import empty_boards, put
 
