@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from packbench.datasets.instance import Instance
+    from packbench.datasets.loading import load, load_all
     from packbench.problems.contract import Problem, Verdict
     from packbench.problems.errors import InputError
     from packbench.problems.registry import register_problem
     from packbench.runner.analysis.regression import compare
-    from packbench.runner.api.solve import SolveError, check, load, solve
+    from packbench.runner.api.solve import SolveError, check, solve
     from packbench.runner.api.sweep import Sweep, run
-    from packbench.runner.planning.instances import load_all
     from packbench.runner.report.report import report
     from packbench.runner.results.reading import results, traces
     from packbench.runner.results.solution import Solution
@@ -51,8 +51,8 @@ _HOMES = {
     "runner.report.report": ("report",),
     "runner.results.reading": ("results", "traces"),
     "runner.results.solution": ("Solution",),
-    "runner.api.solve": ("SolveError", "check", "load", "solve"),
-    "runner.planning.instances": ("load_all",),
+    "runner.api.solve": ("SolveError", "check", "solve"),
+    "datasets.loading": ("load", "load_all"),
     "runner.api.sweep": ("Sweep", "run"),
     "solvers.contract": ("Budget", "Context"),
 }

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from packbench.datasets.notes import ReadingNotes
 from packbench.problems.contract import Problem
 from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import FORMAT, Document, Fields, respelt
@@ -21,6 +22,9 @@ class Instance:
     """The problem's own validated instance."""
     best_known: float | None = None
     instance_set: str = ""
+    best_known_source: str = ""
+    """Where the best-known value comes from."""
+    notes: ReadingNotes = field(default_factory=ReadingNotes)
 
     @classmethod
     def from_document(cls, document: Document) -> "Instance":

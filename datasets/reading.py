@@ -1,6 +1,7 @@
 """Reads instance files of any known format."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ def read_instances(
     fields = fields or {}
     path, wanted = split_address(address)
     with naming(path):
-        documents, reader = read_documents(Source(path, fields), problem)
+        documents, reader = read_documents(source := Source(path, fields), problem)
         if wanted is not None:
             names = [str(document["name"]) for document in documents]
             if wanted not in names:
@@ -29,7 +30,8 @@ def read_instances(
     instances = []
     for document in documents:
         with naming(path if len(documents) == 1 else f"{path}#{document['name']}"):
-            instances.append(Instance.from_document(amended(document, fields, reader)))
+            instance = Instance.from_document(amended(document, fields, reader))
+        instances.append(replace(instance, notes=source.notes))
     return instances
 
 

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from packbench.datasets.notes import ReadingNotes
 from packbench.problems import limits
 from packbench.problems.errors import InputError, shown
 
@@ -36,6 +37,7 @@ class Source:
         self.path = path
         self.options = options or {}
         self._takes_options = options is not None
+        self.notes = ReadingNotes()
         self.sheet_prefix = "--with sheet="
         """What a user writes before the name of a sheet to choose it."""
 

@@ -185,6 +185,7 @@ class Driver:
             "budget_seconds": spec.budget.seconds,
             "budget_evaluations": spec.budget.evaluations,
             "best_known": instance.best_known,
+            "best_known_source": instance.best_known_source or None,
             "gap": schema.gap(objective, instance.best_known) if comparable else None,
             "attempt": self._attempts[spec.run_id],
             "finished": datetime.now(UTC),

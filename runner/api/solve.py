@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from packbench.datasets.instance import Instance
-from packbench.datasets.reading import amended
+from packbench.datasets.loading import load
 from packbench.problems.contract import Verdict
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Document, Fields
 from packbench.runner.execution.cores import usable_cores
 from packbench.runner.execution.in_process import run_here
-from packbench.runner.planning.instances import as_texts, load_all
 from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.planning.spec import DEFAULT_SECONDS, MAX_WORKERS, RunSpec
 from packbench.runner.results.outcome import Outcome
@@ -25,27 +24,6 @@ class SolveError(RuntimeError):
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(f"{outcome.status}: {outcome.error}")
         self.status = str(outcome.status)
-
-
-def load(
-    source: str | Path | Document,
-    *,
-    problem: str | None = None,
-    fields: Mapping[str, Any] | None = None,
-) -> Instance:
-    """One instance: a file, `FILE#NAME`, `SET#NAME`, or a dict in our format.
-
-    `fields` supplies or overrides the instance's fields, as `--with` does.
-    """
-    if isinstance(source, dict):
-        return Instance.from_document(amended({"name": "unnamed", **source}, as_texts(fields)))
-    instances = load_all(source, problem=problem, fields=fields)
-    if len(instances) > 1:
-        raise InputError(
-            f"{source} holds {len(instances)} instances; choose one, as in "
-            f"'{source}#{instances[0].name}'"
-        )
-    return instances[0]
 
 
 def single_spec(

@@ -1,41 +1,15 @@
 """Loads a sweep's instances, each once, from sets, files and globs."""
 
 import glob
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
-from packbench.datasets.catalogue import all_sets, is_set, load_set
+from packbench.datasets.catalogue import is_set
 from packbench.datasets.instance import Instance
-from packbench.datasets.reading import read_instances, split_address
-from packbench.problems.errors import InputError, unknown
-from packbench.problems.registry import problem_names
-
-
-def as_texts(fields: Mapping[str, Any] | None) -> dict[str, str]:
-    """Python values as they would be typed after `--with FIELD=`."""
-    return {
-        name: str(value) if isinstance(value, str | Path) else json.dumps(value)
-        for name, value in (fields or {}).items()
-    }
-
-
-def load_all(
-    source: str | Path, *, problem: str | None = None, fields: Mapping[str, Any] | None = None
-) -> list[Instance]:
-    """Every instance of a file or a named set. `#NAME` after either picks one."""
-    try:
-        split_address(source)
-    except InputError:
-        name = str(source).partition("#")[0]
-        if is_set(name):
-            return load_set(str(source), as_texts(fields))
-        if name.partition("/")[0] in problem_names() and not Path(name).suffix:
-            raise unknown("instance set", name, all_sets()) from None
-        raise
-    return read_instances(source, problem, as_texts(fields))
+from packbench.datasets.loading import load_all
+from packbench.datasets.reading import split_address
+from packbench.problems.errors import InputError
 
 
 class InstanceLoader:

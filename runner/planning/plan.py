@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from packbench.datasets.instance import Instance
+from packbench.datasets.loading import as_texts
 from packbench.problems.errors import InputError, naming
 from packbench.problems.fields import Fields
 from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.hydra_config import BUDGET_KEYS, composed, experiment_keys, resolved
-from packbench.runner.planning.instances import InstanceLoader, as_texts
+from packbench.runner.planning.instances import InstanceLoader
 from packbench.runner.planning.options import Options, listed, read_options
 from packbench.runner.planning.overrides import Overrides, parse_overrides
 from packbench.runner.planning.solver_config import Setting, SolverConfig

@@ -51,6 +51,10 @@ RUNS = pa.schema(
         "code": pa.string(),
         "commit": pa.string(),
         "format_version": pa.int64(),
+        "solver_code": pa.string(),
+        "user_commit": pa.string(),
+        "processor": pa.string(),
+        "best_known_source": pa.string(),
     },
     metadata=_METADATA,
 )

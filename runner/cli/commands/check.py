@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from packbench.runner.api.solve import check, load
+    from packbench.datasets.loading import load
+    from packbench.runner.api.solve import check
 
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)

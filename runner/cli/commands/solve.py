@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from packbench.datasets.loading import load
     from packbench.datasets.reading import parse_value
     from packbench.runner.api import solve
     from packbench.runner.execution.in_process import run_here
@@ -43,7 +44,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)
-    instance = solve.load(arguments.file, problem=arguments.problem, fields=fields)
+    instance = load(arguments.file, problem=arguments.problem, fields=fields)
     params = options.pairs("--set", arguments.params)
     spec = solve.single_spec(
         instance,
