@@ -1,4 +1,8 @@
-"""The OR-Library's container loading files, thpack1.txt to thpack9.txt."""
+"""The OR-Library's container loading files, thpack1.txt to thpack9.txt, and BR1.txt to BR15.txt.
+
+A file does not say whether to load every box or to fill one container. With `--with goal=fill`
+there is one container, and otherwise any number.
+"""
 
 import re
 from collections.abc import Iterator
@@ -46,6 +50,7 @@ class _Lines:
 def _read(source: Source) -> list[Document]:
     lines = _Lines(source.text)
     documents = []
+    supply = {"quantity": 1} if source.options.get("goal", "").strip().lower() == "fill" else {}
     for _ in range(lines.count("the count of problems")):
         number = lines.take("a problem's number and seed", 2, 1)[0]
         size = dict(zip(DIMENSIONS, lines.take("a container", 3), strict=True))
@@ -53,7 +58,7 @@ def _read(source: Source) -> list[Document]:
         documents.append(
             {
                 "name": f"{source.path.stem}-{number}",
-                "pallets": [{"id": "container", **size, "cost": 1}],
+                "pallets": [{"id": "container", **size, "cost": 1, **supply}],
                 "boxes": boxes,
                 "support": 0,
             }

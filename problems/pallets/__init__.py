@@ -1,17 +1,11 @@
-"""Loading boxes on pallets of several sizes, at the least cost."""
+"""Loading boxes on pallets of several sizes, at the least cost or with the most value."""
 
 from packbench.problems.contract import Problem
 from packbench.problems.pallets.check import check
+from packbench.problems.pallets.exports import loading_list
 from packbench.problems.pallets.instance import INSTANCE_KEYS, Box, Instance, Pallet, read_instance
 from packbench.problems.pallets.picture import picture
-from packbench.problems.pallets.plan import (
-    Load,
-    Placement,
-    Plan,
-    loading_list,
-    read_plan,
-    write_plan,
-)
+from packbench.problems.pallets.plan import PLAN_KEYS, Load, Placement, Plan, read_plan, write_plan
 
 __all__ = ["DEFAULT_SOLVERS", "PROBLEM", "Box", "Instance", "Load", "Pallet", "Placement", "Plan"]
 
@@ -20,7 +14,7 @@ DEFAULT_SOLVERS = {"stacked": "pallets/stacking", "volume": "pallets/exact"}
 PROBLEM: Problem[Instance, Plan] = Problem(
     name="pallets",
     instance_keys=INSTANCE_KEYS,
-    plan_keys=("pallets",),
+    plan_keys=PLAN_KEYS,
     read_instance=read_instance,
     read_plan=read_plan,
     write_plan=write_plan,

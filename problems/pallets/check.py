@@ -1,4 +1,4 @@
-"""Checks and scores a plan in exact arithmetic."""
+"""Checks and scores a plan. All is exact, but for the weight that rests on each box."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,7 +8,13 @@ from itertools import islice, product
 
 from packbench.problems.contract import Verdict
 from packbench.problems.fields import as_plain
-from packbench.problems.pallets.instance import Box, Instance, Pallet, size_label
+from packbench.problems.pallets.instance import Instance, Pallet, size_label
+from packbench.problems.pallets.load_figures import (
+    LoadFigures,
+    left_behind,
+    loaded_counts,
+    plan_figures,
+)
 from packbench.problems.pallets.plan import Load, Placement, Plan
 
 Cuboid = tuple[int, ...]
@@ -18,28 +24,30 @@ Cuboid = tuple[int, ...]
 _MAX_NAMED = 100
 # Neighbours are found through a grid. Finer cells hold fewer boxes, but each box visits more.
 _CELLS_PER_BOX = 30
+# Exact shares of a weight grow without bound down a stack, so they are floats with this slack.
+_LOAD_TOLERANCE = 1e-9
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
-    rules = _Rules(instance)
-    violations = tuple(islice(rules.violations(plan), _MAX_NAMED))
-    if not plan or any(load.pallet not in rules.pallets for load in plan):
-        return Verdict(violations)
+    rules, figures = _Rules(instance), plan_figures(instance, plan)
+    violations = tuple(islice(rules.violations(plan, figures), _MAX_NAMED))
     used = Counter(load.pallet for load in plan)
-    cost = sum(rules.pallets[name].cost * count for name, count in used.items())
+    if (not plan and instance.goal == "cost") or used.keys() - rules.pallets.keys():
+        return Verdict(violations)
     room = sum(rules.pallets[name].volume * count for name, count in used.items())
+    behind = [(rules.boxes[name], count) for name, count in left_behind(instance, plan).items()]
     volume = sum(box.volume * box.quantity for box in instance.boxes)
-    metrics = {"pallets": float(len(plan)), "fill": float(100 * volume / room)}
-    return Verdict(violations, float(cost), metrics)
-
-
-def totals(boxes: Mapping[str, Box], load: Load) -> tuple[Fraction, Fraction]:
-    """The volume and the weight of the load's known boxes."""
-    held = [(boxes[name], count) for name, count in load.counts.items() if name in boxes]
-    return (
-        sum((box.volume * count for box, count in held), Fraction(0)),
-        sum((box.weight * count for box, count in held), Fraction(0)),
-    )
+    volume -= sum(box.volume * count for box, count in behind)
+    metrics = {"pallets": float(len(plan)), "fill": float(100 * volume / room) if plan else 0.0}
+    if centres := [load.centre_of_gravity[2] for load in figures if load.centre_of_gravity]:
+        metrics["height"] = max(load.height or 0 for load in figures)
+        metrics["centre_of_gravity"] = max(centres)
+    if instance.goal == "cost":
+        objective = sum(rules.pallets[name].cost * count for name, count in used.items())
+    else:
+        objective = sum(box.value * count for box, count in behind)
+        metrics["left_behind"] = float(sum(count for _, count in behind))
+    return Verdict(violations, float(objective), metrics)
 
 
 class _Rules:
@@ -47,32 +55,35 @@ class _Rules:
         self.instance = instance
         self.pallets = {pallet.id: pallet for pallet in instance.pallets}
         self.boxes = {box.id: box for box in instance.boxes}
+        self._has_load_limits = instance.has_load_limits
         self._scale = float(1 / instance.resolution)
         self._poses: dict[str, set[tuple[int, ...]]] = {}
 
-    def violations(self, plan: Plan) -> Iterator[str]:
-        loaded: Counter[str] = Counter()
-        for load in plan:
-            loaded.update(load.counts)
+    def violations(self, plan: Plan, figures: Sequence[LoadFigures]) -> Iterator[str]:
+        loaded, may_stay = loaded_counts(plan), self.instance.goal == "fill"
         for box in self.instance.boxes:
-            if loaded[box.id] != box.quantity:
+            if loaded[box.id] > box.quantity or (loaded[box.id] < box.quantity and not may_stay):
                 yield f"box {box.id!r} is loaded {loaded[box.id]} times, not {box.quantity}"
         for name, count in loaded.items():
             if count and name not in self.boxes:
                 yield f"{name!r} is no box of the instance"
+        used = Counter(load.pallet for load in plan)
+        for pallet in self.instance.pallets:
+            if pallet.quantity is not None and (count := used[pallet.id]) > pallet.quantity:
+                yield f"pallet {pallet.id!r} is used {count} times, of {pallet.quantity} in all"
         sound = set()  # Large orders repeat a few loads many times.
         for number, load in enumerate(plan, 1):
             if (key := load.key) not in sound:
                 sound.add(key)
-                for violation in self._load_violations(load):
+                for violation in self._load_violations(load, figures[number - 1]):
                     sound.discard(key)
                     yield f"pallet {number} ({load.pallet!r}): {violation}"
 
-    def _load_violations(self, load: Load) -> Iterator[str]:
+    def _load_violations(self, load: Load, figures: LoadFigures) -> Iterator[str]:
         if (pallet := self.pallets.get(load.pallet)) is None:
             yield "the instance has no such pallet"
             return
-        volume, weight = totals(self.boxes, load)
+        volume, weight = figures.volume, figures.weight
         if not pallet.bears(weight):
             limit = as_plain(pallet.max_weight or 0)
             yield f"its load weighs {as_plain(weight)}; the limit is {limit}"
@@ -90,12 +101,12 @@ class _Rules:
 
         limits = self._steps(pallet.size)
         cuboids: dict[int, Cuboid] = {}
-        for index, (box, x, y, z, size) in enumerate(placements):
+        for index, (box_id, x, y, z, size) in enumerate(placements):
             low, sides = self._steps((x, y, z)), self._steps(size)
             high = tuple(start + side for start, side in zip(low, sides, strict=True))
-            if box not in self.boxes:
+            if box_id not in self.boxes:
                 continue
-            if sides not in self._poses_of(box):
+            if sides not in self._poses_of(box_id):
                 yield f"{name(index)} is {size_label(size)}, which is no allowed pose of that box"
             elif min(low) < 0 or any(end > limit for end, limit in zip(high, limits, strict=True)):
                 yield f"{name(index)} sticks out of the pallet's {size_label(pallet.size)}"
@@ -103,16 +114,19 @@ class _Rules:
                 cuboids[index] = low + high
 
         support = self.instance.support
+        contacts: defaultdict[int, dict[int, int]] = defaultdict(dict)  # By upper and lower box.
         for index, earlier in _earlier_neighbours(cuboids):
             x1, y1, z1, x2, y2, z2 = cuboids[index]
             carried = 0
             for other in earlier:
                 left, front, bottom, right, back, top = cuboids[other]
                 if left < x2 and x1 < right and front < y2 and y1 < back:
+                    area = (min(x2, right) - max(x1, left)) * (min(y2, back) - max(y1, front))
                     if top == z1:
-                        carried += (min(x2, right) - max(x1, left)) * (
-                            min(y2, back) - max(y1, front)
-                        )
+                        carried += area
+                        contacts[index][other] = area
+                    elif bottom == z2:
+                        contacts[other][index] = area
                     elif bottom < z2 and z1 < top:
                         yield f"{name(other)} and {name(index)} overlap"
             base = (x2 - x1) * (y2 - y1)
@@ -121,6 +135,22 @@ class _Rules:
                     f"{name(index)} has {100 * carried / base:.6g}% of its base on boxes listed "
                     f"before it; support asks for {float(100 * support):g}%"
                 )
+
+        if self._has_load_limits:
+            resting: defaultdict[int, float] = defaultdict(float)
+            for index in sorted(cuboids, key=lambda index: -cuboids[index][2]):
+                box, beneath = self.boxes[placements[index].box], contacts[index]
+                limit = math.inf if box.max_load is None else box.max_load
+                if resting[index] > limit * (1 + _LOAD_TOLERANCE):
+                    yield (
+                        f"{name(index)} carries {resting[index]:.10g}; "
+                        f"its max_load is {as_plain(limit)}"
+                    )
+                weight, whole = float(box.weight) + resting[index], sum(beneath.values())
+                for other, area in beneath.items():
+                    resting[other] += weight * (area / whole)
+                    if not self.boxes[placements[other].box].stackable:
+                        yield f"{name(index)} stands on {name(other)}, which is not stackable"
 
     def _steps(self, lengths: Sequence[float | Fraction]) -> tuple[int, ...]:
         return tuple(round(length * self._scale) for length in lengths)
@@ -132,7 +162,7 @@ class _Rules:
 
 
 def _earlier_neighbours(cuboids: Mapping[int, Cuboid]) -> Iterator[tuple[int, list[int]]]:
-    """Each cuboid, with at least those before it that it cuts or stands on."""
+    """Yields each cuboid, with at least those before it that it cuts, stands on or carries."""
     if not cuboids:
         return
     cell = [
@@ -148,8 +178,8 @@ def _earlier_neighbours(cuboids: Mapping[int, Cuboid]) -> Iterator[tuple[int, li
             range(z1 // cell[2], z2 // cell[2] + 1),  # The top face too: boxes stand on it.
         )
 
-    most = _CELLS_PER_BOX * len(cuboids)
-    while sum(math.prod(map(len, spans(each))) for each in cuboids.values()) > most:
+    max_cells = _CELLS_PER_BOX * len(cuboids)
+    while sum(math.prod(map(len, spans(each))) for each in cuboids.values()) > max_cells:
         cell = [2 * side for side in cell]
     grid: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
     for index, each in cuboids.items():

@@ -1,7 +1,7 @@
 """Draws one stacked pallet in 3D, seen from above the corner opposite its origin."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _SMALLEST_NUMBER, _LARGEST_NUMBER = 5.0, 12.0
 
 
 def extent(pallet: Pallet) -> tuple[float, float]:
-    """The width and height of the pallet's view at a scale of one."""
+    """Returns the width and height of the pallet's view at a scale of one."""
     length, width, height = map(float, pallet.size)
     return (length + width) * _ACROSS, (length + width) * _DOWN + height
 
@@ -33,8 +33,14 @@ class View:
         self._scale = scale
         self._origin = left + self._width * _ACROSS * scale, top + self._height * scale
 
-    def draw(self, placements: Sequence[Placement], first: int, colours: Mapping[str, str]) -> str:
-        """Boxes before the `first` are grey; the others bear their place in the loading order."""
+    def draw(
+        self,
+        placements: Sequence[Placement],
+        first: int,
+        colours: Mapping[str, str],
+        unstackable: Container[str],
+    ) -> str:
+        """Draws the boxes before the `first` in grey, and numbers the others in loading order."""
         depth = _DECK_PIXELS / self._scale
         parts = [
             self._limits(),
@@ -47,7 +53,8 @@ class View:
                 parts += self._solid(low, high, _EARLIER)
             else:
                 tip = svg.tooltip(f"{index + 1}. {name}: {size_label(size)} at ({x}, {y}, {z})")
-                faces = self._solid(low, high, colours[name])
+                faces = [*self._solid(low, high, colours[name])]
+                faces += [self._cross(low, high)] if name in unstackable else []
                 parts.append(svg.element("g", tip, *faces, *self._numbers(low, high, index + 1)))
         return svg.element(
             "g",
@@ -69,7 +76,7 @@ class View:
         return " ".join("{:.1f},{:.1f}".format(*self._pixel(point)) for point in points)
 
     def _limits(self) -> str:
-        """The two far walls of the space that a load may take."""
+        """Draws the two far walls of the space that a load may take."""
         x, y, z = self._length, self._width, self._height
         walls = self._points(
             (0, 0, z), (0, 0, 0), (x, 0, 0), (x, 0, z), (0, 0, z), (0, y, z), (0, y, 0), (0, 0, 0)
@@ -87,8 +94,13 @@ class View:
             fill = "#" + bytes(round(part * shade) for part in bytes.fromhex(colour[1:])).hex()
             yield svg.element("polygon", points=points, fill=fill)
 
+    def _cross(self, low: Point, high: Point) -> str:
+        (x1, y1, _), (x2, y2, z) = low, high
+        lines = self._points((x1, y1, z), (x2, y2, z)), self._points((x2, y1, z), (x1, y2, z))
+        return svg.element("path", d="M{}M{}".format(*lines), stroke=svg.ALERT, stroke_width=1)
+
     def _numbers(self, low: Point, high: Point, number: int) -> Iterator[str]:
-        """On each face with room, since later boxes hide some of them."""
+        """Writes the number on each face that has room, since later boxes hide some faces."""
         x, y, z = ((start + end) / 2 for start, end in zip(low, high, strict=True))
         dx, dy, dz = ((end - start) * self._scale for start, end in zip(low, high, strict=True))
         for middle, across, down in (
@@ -104,7 +116,7 @@ class View:
 
 
 def painting_order(placements: Sequence[Placement]) -> list[int]:
-    """Each box after those that it hides. Where boxes hide each other in a ring, low ones first."""
+    """Returns each box after those that it hides. In a ring of such boxes, low ones come first."""
     low = np.array([(each.x, each.y, each.z) for each in placements], float).reshape(-1, 3)
     high = low + np.array([each.size for each in placements], float).reshape(-1, 3)
     order = np.lexsort((low[:, 0] + low[:, 1], low[:, 2]))

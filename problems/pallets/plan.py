@@ -1,13 +1,15 @@
 """A pallet plan: what each pallet holds and, in stacked mode, where."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from packbench.problems.fields import Document, Fields, as_number, as_plain
-from packbench.problems.pallets.instance import Instance
-from packbench.problems.spreadsheet import csv_bytes
+from packbench.problems.fields import Document, Fields, as_number
+
+PLAN_KEYS = ("pallets", "left_behind")
+# The last two, like `left_behind`, follow from the plan. They are written, but never read.
+_LOAD_KEYS = ("pallet", "placements", "boxes", "height", "centre_of_gravity")
 
 
 class Placement(NamedTuple):
@@ -26,12 +28,12 @@ class Load:
 
     pallet: str
     placements: tuple[Placement, ...] | None = None
-    """In loading order."""
+    """The boxes, in loading order."""
     boxes: Mapping[str, int] | None = None
 
     @property
     def key(self) -> Hashable:
-        """Equal for equal loads."""
+        """Returns a value that is the same for equal loads."""
         return self.pallet, self.placements, frozenset((self.boxes or {}).items())
 
     @property
@@ -43,8 +45,7 @@ Plan = tuple[Load, ...]
 
 
 def read_plan(fields: Fields) -> Plan:
-    entries = fields.entries("pallets", "pallet", ("pallet", "placements", "boxes"))
-    return tuple(map(_read_load, entries))
+    return tuple(map(_read_load, fields.entries("pallets", "pallet", _LOAD_KEYS)))
 
 
 def _read_load(entry: Fields) -> Load:
@@ -73,19 +74,3 @@ def _write_load(load: Load) -> Document:
         return {"pallet": load.pallet, "boxes": dict(load.boxes or {})}
     placements = [{**each._asdict(), "size": list(each.size)} for each in load.placements]
     return {"pallet": load.pallet, "placements": placements}
-
-
-def loading_list(instance: Instance, plan: Plan) -> bytes:
-    """CSV: a row per box in loading order or, in volume mode, per pallet and box type."""
-    weights = {box.id: box.weight for box in instance.boxes}
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        for number, load in enumerate(plan, 1):
-            for name, count in (load.boxes or {}).items():
-                yield number, load.pallet, name, count, as_plain(count * weights[name])
-            for step, (name, x, y, z, size) in enumerate(load.placements or (), 1):
-                yield number, load.pallet, step, name, x, y, z, *size, as_plain(weights[name])
-
-    stacked = ("step", "box", "x", "y", "z", "dx", "dy", "dz")
-    middle = stacked if instance.mode == "stacked" else ("box", "quantity")
-    return csv_bytes(("load", "pallet", *middle, "weight"), rows())

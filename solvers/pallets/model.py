@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from packbench.problems.errors import InputError
+from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import Fields
 from packbench.problems.pallets import DEFAULT_SOLVERS, PROBLEM, Instance, Load
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
@@ -25,6 +25,23 @@ def require_mode(instance: Instance, mode: str) -> None:
             f"it solves {mode} mode, and this instance is in {instance.mode} mode; use "
             f"{DEFAULT_SOLVERS[instance.mode]}, or change the instance with --with mode={mode}"
         )
+
+
+def refuse_extensions(instance: Instance) -> None:
+    """Refuses the rules that the paper's model does not have."""
+    cure = f"use {DEFAULT_SOLVERS[instance.mode]}"
+    if instance.goal == "fill":
+        raise InputError(f"it loads every box, and cannot take goal fill; {cure}")
+    for pallet in instance.pallets:
+        if pallet.quantity is not None:
+            raise InputError(f"it cannot keep to the quantity of pallet {shown(pallet.id)}; {cure}")
+
+
+def refuse_for_now(instance: Instance) -> None:
+    if instance.goal == "fill" or any(each.quantity for each in instance.pallets):
+        raise InputError("it cannot yet take goal fill, or keep to a pallet's quantity")
+    if instance.has_load_limits:
+        raise InputError("it cannot yet keep to stackable or max_load")
 
 
 def smallest_instance(mode: str) -> Instance:

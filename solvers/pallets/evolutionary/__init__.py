@@ -18,7 +18,12 @@ from packbench.solvers.pallets.evolutionary.decoder import (
     joined,
     parts_of_types,
 )
-from packbench.solvers.pallets.model import Order, require_mode, smallest_instance
+from packbench.solvers.pallets.model import (
+    Order,
+    refuse_extensions,
+    require_mode,
+    smallest_instance,
+)
 from packbench.solvers.parameters import in_range
 
 MAX_TYPES = 10_000
@@ -72,6 +77,7 @@ class Evolutionary:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
+        refuse_extensions(instance)
         if (types := int(parts_of_types(Order(instance)).sum())) > MAX_TYPES:
             raise InputError(
                 f"the order splits into {types:,} types of at most two pallets each, and the "

@@ -14,7 +14,7 @@ from packbench.solvers.pallets.exact.as_bin_packing import only_limit, solve_as_
 from packbench.solvers.pallets.exact.knapsack import Knapsack
 from packbench.solvers.pallets.exact.overload_repair import Balancing, balance
 from packbench.solvers.pallets.mip.assignment_model import Assignment
-from packbench.solvers.pallets.model import Order, require_mode, smallest_instance
+from packbench.solvers.pallets.model import Order, refuse_for_now, require_mode, smallest_instance
 from packbench.solvers.pallets.multi_pallet.column_generation import Diving, diving_weight
 from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_needs, cheapest_mixes
 from packbench.solvers.pallets.multi_pallet.state import Planner
@@ -42,6 +42,7 @@ class Exact:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
+        refuse_for_now(instance)
 
     def warm_up(self) -> None:
         order = Order(smallest_instance("volume"))

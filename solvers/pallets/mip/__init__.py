@@ -8,7 +8,7 @@ from packbench.problems.errors import InputError
 from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.pallets.mip.assignment_model import MAX_VARIABLES, Assignment
-from packbench.solvers.pallets.model import Cargo, Order, require_mode
+from packbench.solvers.pallets.model import Cargo, Order, refuse_extensions, require_mode
 from packbench.solvers.pallets.next_fit import next_fit
 
 
@@ -20,6 +20,7 @@ class Mip:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
+        refuse_extensions(instance)
         order = Order(instance)
         pallets = sum(_candidates(order, next_fit(order, order.quantities)))
         if (variables := pallets * len(instance.boxes)) > MAX_VARIABLES:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.pallets.model import Order, require_mode, smallest_instance
+from packbench.solvers.pallets.model import Order, refuse_for_now, require_mode, smallest_instance
 from packbench.solvers.pallets.multi_pallet.column_generation import Diving, diving_weight
 from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_needs, least_cost
 from packbench.solvers.pallets.multi_pallet.state import Planner
@@ -33,6 +33,7 @@ class Stacking:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "stacked")
+        refuse_for_now(instance)
 
     def warm_up(self) -> None:
         Stacking().solve(smallest_instance("stacked"), Context(Budget(evaluations=1)))

@@ -55,3 +55,9 @@ def test_ivancics_instances(mirror):
     for each in instances:
         volume = sum(box.volume * box.quantity for box in each.data.boxes)
         assert volume <= each.best_known * each.data.pallets[0].volume
+
+
+def test_goal_fill_has_one_container(tmp_path):
+    (path := tmp_path / "own.txt").write_text(FILE)
+    for instance in packbench.load_all(path, fields={"goal": "fill"}):
+        assert (instance.data.goal, instance.data.pallets[0].quantity) == ("fill", 1)

@@ -20,7 +20,7 @@ def stack(*corners, size=(40, 30, 20), pallet="euro", box="lamp"):
 def test_a_sound_plan_is_scored(load):
     verdict = check(load(box={"quantity": 3}), stack((0, 0, 0), (10, 0, 20)), stack((80, 50, 0)))
     assert (verdict.violations, verdict.objective) == ((), 19200)
-    assert verdict.metrics == {"pallets": 2, "fill": 3.75}
+    assert verdict.metrics == {"pallets": 2, "fill": 3.75, "height": 40, "centre_of_gravity": 20}
 
 
 @pytest.mark.parametrize(
@@ -88,3 +88,42 @@ def test_it_agrees_with_unit_cubes(load, random, support):
         placements.append({"box": str(number), "x": x, "y": y, "z": z, "size": [dx, dy, dz]})
     instance = load({"length": 8, "width": 8, "height": 9}, boxes=boxes, support=support)
     assert check(instance, {"pallet": "euro", "placements": placements}).feasible == sound
+
+
+@pytest.mark.parametrize("corners", [[(0, 0, 0), (39, 29, 20)], [(39, 29, 20), (0, 0, 0)]])
+def test_nothing_may_touch_the_top_of_an_unstackable_box_in_either_order(load, corners):
+    instance = load(box={"quantity": 2, "stackable": False}, support=0)
+    (violation,) = check(instance, stack(*corners)).violations
+    assert violation.endswith("which is not stackable")
+    assert check(instance, stack((0, 0, 0), (40, 0, 20))).feasible
+
+
+@pytest.mark.parametrize(("limit", "feasible"), [(0.3, True), (0.2999, False)])
+def test_a_box_carries_all_that_is_above_it(load, limit, feasible):
+    instance = load(box={"quantity": 4, "weight": 0.1, "max_load": limit})
+    assert check(instance, stack(*((0, 0, z) for z in (0, 20, 40, 60)))).feasible == feasible
+
+
+def test_weight_is_passed_down_in_proportion_to_the_contact(load):
+    instance = load(box={"quantity": 4, "weight": 8, "max_load": 3})
+    verdict = check(instance, stack((0, 0, 0), (40, 0, 0), (10, 0, 20), (10, 0, 40)))
+    assert sorted(text.partition(": ")[2] for text in verdict.violations) == [
+        "placement 1 ('lamp') carries 12; its max_load is 3",
+        "placement 2 ('lamp') carries 4; its max_load is 3",
+        "placement 3 ('lamp') carries 8; its max_load is 3",
+    ]
+
+
+def test_a_pallet_is_used_no_more_often_than_it_exists(load):
+    verdict = check(load({"quantity": 1}, {"quantity": 2}), stack((0, 0, 0)), stack((0, 0, 0)))
+    assert verdict.violations == ("pallet 'euro' is used 2 times, of 1 in all",)
+
+
+@pytest.mark.parametrize(("value", "each"), [(None, 24_000), (0.1, 0.1), (0, 0)])
+def test_under_goal_fill_the_objective_is_the_value_left_behind(load, value, each):
+    instance = load({"quantity": 1}, {"quantity": 2, "value": value}, goal="fill")
+    verdict = check(instance, stack((0, 0, 0)))
+    assert (verdict.violations, verdict.objective) == ((), each)
+    assert (verdict.metrics["fill"], verdict.metrics["left_behind"]) == (2.5, 1)
+    assert (check(instance).violations, check(instance).objective) == ((), 2 * each)
+    assert not check(instance, stack((0, 0, 0), (40, 0, 0), (80, 0, 0))).feasible

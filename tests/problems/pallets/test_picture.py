@@ -46,3 +46,12 @@ def test_a_volume_load_shows_its_lots_and_weight(load):
 def test_nearer_boxes_are_painted_later(near):
     boxes = [Placement("near", *near, (10, 10, 10)), Placement("far", 0, 0, 5, (10, 10, 25))]
     assert painting_order(boxes) == [1, 0]
+
+
+def test_a_load_shows_its_height_its_centre_of_gravity_and_what_stays_behind(load):
+    instance = load({"quantity": 1}, {"id": NAME, "quantity": 5, "max_load": 7}, goal="fill")
+    assert {
+        "height 60 · centre of gravity (20, 15, 30)",
+        f"{NAME} × 3, 2 left behind, bears 7",
+    } <= set(texts(instance, (tower(3),)))
+    assert f"{NAME} × 0, 5 left behind, bears 7" in texts(instance, ())

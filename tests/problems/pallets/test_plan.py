@@ -3,7 +3,7 @@ import pytest
 from packbench import InputError
 from packbench.problems.fields import Fields
 from packbench.problems.pallets import Load, Placement
-from packbench.problems.pallets.plan import loading_list, read_plan, write_plan
+from packbench.problems.pallets.plan import read_plan, write_plan
 
 STACKED = (Load("euro", (Placement("=A1", 0, 0.5, 0, (30, 40, 20)),)),)
 VOLUME = (Load("euro", boxes={"=A1": 3}),)
@@ -25,19 +25,3 @@ def test_a_plan_survives_its_file(plan):
 def test_a_malformed_plan_is_refused(entry, message):
     with pytest.raises(InputError, match=message):
         read_plan(Fields({"pallets": [{"pallet": "euro", **entry}]}, None))
-
-
-@pytest.mark.parametrize(
-    ("mode", "plan", "lines"),
-    [
-        (
-            "stacked",
-            STACKED,
-            ["load,pallet,step,box,x,y,z,dx,dy,dz,weight", "1,euro,1,'=A1,0,0.5,0,30,40,20,0.1"],
-        ),
-        ("volume", VOLUME, ["load,pallet,box,quantity,weight", "1,euro,'=A1,3,0.3"]),
-    ],
-)
-def test_the_loading_list_keeps_text_as_text(load, mode, plan, lines):
-    instance = load(box={"id": "=A1", "weight": 0.1}, mode=mode).data
-    assert loading_list(instance, plan).decode("utf-8-sig").splitlines() == lines
