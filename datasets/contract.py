@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from packbench.datasets.notes import ReadingNotes
 from packbench.datasets.source import Source
 from packbench.problems.fields import Document
 
@@ -14,15 +15,20 @@ class Reader:
 
     label: str
     recognises: Callable[[Source], bool]
-    """A quick look at the content. It must not raise."""
+    """Takes a quick look at the content. It must not raise."""
     read: Callable[[Source], list[Document]]
-    """One document per instance. `format`, `problem` and `name` (the file's) may be left out."""
+    """Returns a document per instance, which may leave out `format`, `problem` and `name`."""
     extensions: tuple[str, ...] = ()
-    """Decides when no reader recognises the content, so that the error is this reader's."""
+    """These decide when no reader recognises the content, so that the error is this reader's."""
     options: tuple[str, ...] = ()
-    """Names of `--with` fields that steer the reading; it finds them in `Source.options`."""
+    """These `--with` fields steer the reading. The reader finds them in `Source.options`."""
     needs: Mapping[str, str] = field(default_factory=dict)
-    """Fields that such a file cannot hold, each with an example value for the error message."""
+    """Such a file cannot hold these fields. Each has an example value, for the message that asks
+    for it. A key such as `strip_width|sheets` asks for either, and its example is of the first."""
+
+    @property
+    def needed_fields(self) -> set[str]:
+        return {name for names in self.needs for name in names.split("|")}
 
 
 @dataclass(frozen=True)
@@ -40,37 +46,36 @@ class InstanceSet:
     """A named set. It is built in (`documents`), public (`files`), or both."""
 
     name: str
-    """Without the problem: `paper` is addressed as `nesting/paper`."""
+    """The name leaves out the problem: `paper` is addressed as `nesting/paper`."""
     description: str
     documents: Callable[[], Sequence[Document | Path]] = tuple
-    """Generated or packaged instances; a path is read like a user's file."""
+    """Returns the generated or packaged instances. A path is read like a user's file."""
     files: Sequence[PublicFile] = ()
     by_folder: bool = False
-    """Whether an instance is the folder of its files, not each file."""
+    """If true, an instance is the folder of its files, not each file."""
     best_known: Mapping[str, float] = field(default_factory=dict)
-    """Objectives by instance name."""
+    """This holds the best-known objective of each instance, by name."""
 
 
 Shorthand = Callable[[Document, str], None]
 """Applies the text after `--with FIELD=` to a document, in place."""
 
-FileShorthand = Callable[[Document, str, Mapping[str, str]], None]
-"""One whose text may name a second file. It also gets all `--with` fields, for `second_source`."""
+FileShorthand = Callable[[Document, str, Mapping[str, str], ReadingNotes], None]
+"""A shorthand that also gets all `--with` fields and the notes, so it can read a second file."""
 
 
 @dataclass(frozen=True)
 class ProblemDatasets:
+    """The readers, named sets and `--with` shorthands of one problem."""
+
     readers: Sequence[Reader] = ()
     sets: Sequence[InstanceSet] = ()
     shorthands: Mapping[str, Shorthand] = field(default_factory=dict)
-    """For `--with` fields that are more than one plain value, such as `rotations=0,180`."""
+    """These serve `--with` fields that are more than one plain value, such as `rotations=0,180`."""
     file_shorthands: Mapping[str, FileShorthand] = field(default_factory=dict)
-
-    def shorthands_for(self, fields: Mapping[str, str]) -> dict[str, Shorthand]:
-        """Both kinds, for a command with these `--with` fields."""
-
-        def bound(shorthand: FileShorthand) -> Shorthand:
-            return lambda document, text: shorthand(document, text, fields)
-
-        with_files = {name: bound(each) for name, each in self.file_shorthands.items()}
-        return {**with_files, **self.shorthands}
+    join: Callable[[Sequence[Document], ReadingNotes], Document] | None = None
+    """Returns one job from the documents of several files, before `--with` is applied. Each
+    document has its `name`, and the notes already hold those of every file."""
+    review: Callable[[Document, ReadingNotes], None] | None = None
+    """Adds the totals of a finished document to its notes, and warns of settings that have no
+    effect. The document is valid, or else it is a reader's and lacks only what that `needs`."""

@@ -12,19 +12,20 @@ from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import FORMAT, Document, Fields, respelt
 from packbench.problems.registry import find_problem
 
-HEADER_KEYS = ("format", "problem", "name", "unit")
+HEADER_KEYS = ("format", "problem", "name", "unit", "notation")
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     document: Document
     data: Any
-    """The problem's own validated instance."""
+    """This is the problem's own validated instance."""
     best_known: float | None = None
     instance_set: str = ""
     best_known_source: str = ""
-    """Where the best-known value comes from."""
+    """This says where the best-known value comes from."""
     notes: ReadingNotes = field(default_factory=ReadingNotes)
+    """These say what was read from the file, and what was not used."""
 
     @classmethod
     def from_document(cls, document: Document) -> "Instance":
@@ -49,7 +50,7 @@ class Instance:
 
 
 def problem_of(header: Fields) -> Problem[Any, Any]:
-    """The problem that an instance or solution file names, once its format is known to be ours."""
+    """Returns the problem that an instance or solution file names, if its format is ours."""
     header = Fields(respelt(header.values, HEADER_KEYS), None)
     if (found := header.text("format")).strip().lower() != FORMAT:
         raise InputError(f"its format is {shown(found)}; this version reads {FORMAT!r}")

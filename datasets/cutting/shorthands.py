@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from packbench.datasets.contract import FileShorthand
 from packbench.datasets.cutting.piece_table import read_stock
+from packbench.datasets.notes import ReadingNotes
 from packbench.datasets.source import parse_json, second_source
 from packbench.datasets.tables.numerals import parse_number
 from packbench.problems.errors import InputError, shown
@@ -16,7 +17,9 @@ _STOCK = re.compile(r"(?!0\d)([\d.]+)(?:[x×*](\d+))?(?:@([\d.]+))?", re.IGNOREC
 _TABLE_SUFFIX = re.compile(r"\.(?:csv|tsv|txt|xlsx)(?=#|$)", re.IGNORECASE)
 
 
-def _set_stock(document: Document, text: str, fields: Mapping[str, str]) -> None:
+def _set_stock(
+    document: Document, text: str, fields: Mapping[str, str], notes: ReadingNotes
+) -> None:
     """Lengths such as `6000@21.5,4000x3@15`, a JSON list, or `FILE[#SHEET]`."""
     text = text.strip()
     if "{" in text:

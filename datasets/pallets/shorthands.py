@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from packbench.datasets.contract import FileShorthand, Shorthand
+from packbench.datasets.notes import ReadingNotes
 from packbench.datasets.pallets.box_table import read_pallets, vertical_dimensions
 from packbench.datasets.source import parse_json, second_source
 from packbench.datasets.tables.numerals import parse_number
@@ -18,7 +19,9 @@ _PALLET = re.compile(
 _TABLE = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx))(?:#(.+))?", re.IGNORECASE)
 
 
-def _set_pallets(document: Document, text: str, fields: Mapping[str, str]) -> None:
+def _set_pallets(
+    document: Document, text: str, fields: Mapping[str, str], notes: ReadingNotes
+) -> None:
     """Sizes such as `1200x800x1800:750@12,800x600x1500`, a JSON list, or `FILE[#SHEET]`."""
     text = text.strip()
     if table := _TABLE.fullmatch(text):

@@ -5,17 +5,29 @@ from __future__ import annotations
 import argparse
 import os
 import re
+import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from packbench.problems.errors import InputError, shown
+from packbench.runner.console.terminal import printable, warn
 
 if TYPE_CHECKING:
+    from packbench.datasets.instance import Instance
     from packbench.runner.planning.plan import Plan
 
 _OVERRIDE = re.compile(r"[+~]*[\w.]+=")
+
+
+def add_instance_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="an instance file, FILE#NAME or SET#NAME; several files make one job",
+    )
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +70,34 @@ def import_plugins(modules: Iterable[str]) -> None:
         import_module(module)
 
 
+def print_notes(instance: Instance, *, warnings_only: bool = False) -> None:
+    """Prints what was read to the error stream, which leaves the output to the result."""
+    for line in [] if warnings_only else instance.notes.lines:
+        print(printable(line), file=sys.stderr)
+    for warning in instance.notes.warnings:
+        warn(printable(warning))
+
+
+def validate_outputs(arguments: argparse.Namespace, *outputs: Path | None) -> None:
+    """Refuses an output that cannot be written, or that would overwrite an input or another."""
+    if arguments.picture and arguments.picture.suffix.lower() != ".svg":
+        raise InputError(f"{arguments.picture}: a picture is written as .svg")
+    inputs = [*arguments.files, *pairs("--with", arguments.fields).values()]
+    taken = {
+        os.path.realpath(os.path.expanduser(name))
+        for address in inputs
+        for name in (address, address.rpartition("#")[0])
+        if "\0" not in name
+    }
+    for path in filter(None, outputs):
+        refuse_unwritable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path}: writing it would overwrite another file of this command")
+        taken.add(os.path.realpath(path))
+
+
 def refuse_unwritable(path: Path) -> None:
-    """Say so before the work is done, not after."""
+    """Refuses a path that cannot be written, before the work is done."""
     if path.is_dir():
         raise InputError(f"{path}: it is a folder")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
@@ -82,7 +120,7 @@ def add_sweep_options(parser: argparse.ArgumentParser) -> None:
 
 
 def sweep_words(arguments: argparse.Namespace) -> tuple[list[str], Callable[[list[str]], Plan]]:
-    """The overrides, and a function that plans a sweep from overrides and the flags."""
+    """Returns the overrides, and a function that plans a sweep from overrides and the flags."""
     from packbench.runner.planning.plan import make_plan
 
     # `--instances a.json seed=1` ends in an override, not in a second file.

@@ -8,7 +8,7 @@ from packbench.runner.console.terminal import describe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", metavar="INSTANCE", help="a file, FILE#NAME or SET#NAME")
+    options.add_instance_files(parser)
     parser.add_argument("solution", metavar="SOLUTION", help="a solution in packbench JSON")
     options.add_reading_options(parser)
     options.add_json_option(parser)
@@ -20,7 +20,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)
-    instance = load(arguments.instance, problem=arguments.problem, fields=fields)
+    instance = load(arguments.files, problem=arguments.problem, fields=fields)
+    options.print_notes(instance, warnings_only=True)
     verdict = check(instance, arguments.solution)
     if arguments.json:
         print(json.dumps({"feasible": verdict.feasible, **vars(verdict)}, default=float))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="an instance file, FILE#NAME or SET#NAME")
+    options.add_instance_files(parser)
     parser.add_argument("--solver", metavar="NAME", help="default: the problem's strongest")
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--seconds", type=float, metavar="S", help="time limit (default 10)")
@@ -44,7 +44,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)
-    instance = load(arguments.file, problem=arguments.problem, fields=fields)
+    instance = load(arguments.files, problem=arguments.problem, fields=fields)
     params = options.pairs("--set", arguments.params)
     spec = solve.single_spec(
         instance,
@@ -56,12 +56,13 @@ def execute(arguments: argparse.Namespace) -> int:
         params={name: parse_value(text) for name, text in params.items()},
     )
     _validate_outputs(arguments, instance)
+    options.print_notes(instance)
 
     with StatusLine() as line:
         line.show(f"{spec.setting.name}: starting (the first use compiles it)")
         outcome = run_here(spec, lambda step: line.show(_progress(step)), keep_on_interrupt=True)
     if outcome.status == "refused":
-        raise InputError(f"{arguments.file}: {outcome.error}")
+        raise InputError(f"{', '.join(arguments.files)}: {outcome.error}")
     if outcome.error:
         print(f"packbench: {spec.setting.name}: {outcome.status}: {outcome.error}", file=sys.stderr)
     if solution := outcome.solution:
@@ -78,14 +79,7 @@ def _validate_outputs(arguments: argparse.Namespace, instance: Instance) -> None
 
     if arguments.out:
         export_extension(instance, arguments.out)
-    if arguments.picture and arguments.picture.suffix.lower() != ".svg":
-        raise InputError(f"{arguments.picture}: a picture is written as .svg")
-    taken = {Path(arguments.file).resolve(), Path(arguments.file.rpartition("#")[0]).resolve()}
-    for path in filter(None, (arguments.out, arguments.picture)):
-        options.refuse_unwritable(path)
-        if path.resolve() in taken:
-            raise InputError(f"{path}: writing it would overwrite another file of this command")
-        taken.add(path.resolve())
+    options.validate_outputs(arguments, arguments.out, arguments.picture)
 
 
 def _progress(step: Improvement) -> str:
