@@ -1,4 +1,4 @@
-"""A cutting diagram: each pattern to scale, with its cuts spelt out beneath."""
+"""Draws a cutting diagram, which has each pattern to scale with its cuts spelt out beneath."""
 
 import textwrap
 from collections import Counter
@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from packbench.problems import svg
 from packbench.problems.cutting.instance import Instance
-from packbench.problems.cutting.plan import Bars, CuttingPlan
+from packbench.problems.cutting.plan import Bars, CuttingPlan, longest_offcuts
 from packbench.problems.fields import as_plain
 
 _WIDTH, _BORDER, _LEFT, _BAR, _LINE, _GAP = 1000, 20, 150, 28, 15, 14
@@ -24,23 +24,32 @@ _NO_BREAK = "\u00a0"
 def picture(instance: Instance, plan: CuttingPlan, title: str) -> str:
     colours = {name: svg.colour(index) for index, name in enumerate(instance.pieces)}
     offcuts = [instance.offcut(bars.stock, bars.pieces) for bars in plan]
-    longest = max(offcuts)
-    kept = offcuts.index(longest) if longest and instance.goal == "remnant" else None
+    kept = longest_offcuts(instance, plan) if instance.goal == "remnant" else {}
     scale = _SPAN / max(instance.stock[bars.stock].length for bars in plan)
-    shapes = [svg.heading(title, _facts(instance, plan, longest))]
+    shapes = [svg.heading(title, _facts(instance, plan, max(offcuts)))]
+    by_material: dict[str, list[int]] = {}
+    for index, bars in enumerate(plan):
+        by_material.setdefault(bars.material(instance), []).append(index)
     top = 68
-    for line in _wrapped(_stock_needed(instance, plan), _LETTERS_A_LINE + 10):
-        shapes.append(svg.text(_BORDER, top, line, 13))
-        top += _LINE + 2
-    for index, bars in enumerate(plan[:_MAX_PATTERNS]):
-        lines = _wrapped(_cuts(instance, bars, offcuts[index]), _LETTERS_A_LINE)
-        shapes += _caption(bars, index + 1, top)
-        shapes += _bar(instance, bars, top, scale, colours, kept=index == kept)
-        top += _BAR
-        for line in lines:
-            top += _LINE
-            shapes.append(svg.text(_LEFT, top, line, 11.5))
-        top += _GAP
+    for material, indices in by_material.items():
+        if indices[0] >= _MAX_PATTERNS:
+            break
+        if instance.has_materials:
+            name = svg.shortened(material, 100) or "No material"
+            shapes.append(svg.text(_BORDER, top + 12, name, 14, font_weight="bold"))
+            top += 2 * _LINE
+        stock = _stock_needed(instance, tuple(plan[index] for index in indices))
+        for line in _wrapped(stock, _LETTERS_A_LINE + 10):
+            shapes.append(svg.text(_BORDER, top, line, 13))
+            top += _LINE + 2
+        for index in (index for index in indices if index < _MAX_PATTERNS):
+            shapes += _caption(plan[index], index + 1, top)
+            shapes += _bar(instance, plan[index], top, scale, colours, kept=bool(kept.get(index)))
+            top += _BAR
+            for line in _wrapped(_cuts(instance, plan[index], offcuts[index]), _LETTERS_A_LINE):
+                top += _LINE
+                shapes.append(svg.text(_LEFT, top, line, 11.5))
+            top += _GAP
     if (more := len(plan) - _MAX_PATTERNS) > 0:
         note = f"and {more:,} more patterns: export the plan as CSV for all of them"
         shapes.append(svg.text(_LEFT, top + _LINE, note, fill=svg.MUTED))
@@ -60,6 +69,7 @@ def _facts(instance: Instance, plan: CuttingPlan, longest: Fraction) -> str:
         f"{count:,} bar{'s' * (count > 1)}",
         f"{float(instance.piece_length / length):.2%} used",
         f"kerf {_exactly(instance.kerf, instance.unit)}",
+        *([f"trim {_exactly(instance.trim, instance.unit)} at each end"] if instance.trim else []),
         f"longest offcut {_exactly(longest, instance.unit)}",
     ]
     return " · ".join([*facts, f"cost {_exactly(cost)}"] if instance.goal == "cost" else facts)
@@ -87,7 +97,7 @@ def _cuts(instance: Instance, bars: Bars, offcut: Fraction) -> list[str]:
 
 
 def _wrapped(phrases: list[str], letters: int) -> list[str]:
-    """Lines that break between phrases only."""
+    """Returns lines that break only between the phrases."""
     joined = f"{_NO_BREAK} · {_NO_BREAK}".join(each.replace(" ", _NO_BREAK) for each in phrases)
     return textwrap.wrap(
         joined, letters, break_on_hyphens=False, max_lines=_MAX_LINES, placeholder=" …"
@@ -118,7 +128,7 @@ def _bar(
         return svg.element("rect", svg.tooltip(hint), fill=fill, stroke=svg.INK, **frame)
 
     def label(start: Fraction, length: Fraction, texts: list[str], fill: str = svg.INK) -> str:
-        """The first of the texts that fits, if any does."""
+        """Draws the first of the texts that fits, if any does."""
         middle = float(_LEFT + (start + length / 2) * scale)
         for text in texts:
             if _LETTER * len(text) + 2 <= length * scale:
@@ -126,8 +136,10 @@ def _bar(
         return ""
 
     whole, offcut = instance.stock[bars.stock].length, instance.offcut(bars.stock, bars.pieces)
-    start = Fraction(0)
-    yield block(start, whole, svg.STOCK, f"offcut {_exactly(offcut, instance.unit)}")
+    start = trim = instance.trim
+    yield block(Fraction(0), whole, svg.STOCK, f"offcut {_exactly(offcut, instance.unit)}")
+    for end in (Fraction(0), whole - trim) if trim else ():
+        yield block(end, trim, svg.MUTED, f"trim {_exactly(trim, instance.unit)}")
     for piece, number in bars.in_cutting_order(instance):
         pitch, text = piece.length + instance.kerf, _exactly(piece.length)
         blocks, each = (number, 1) if pitch * scale >= _NARROWEST else (1, number)

@@ -24,9 +24,12 @@ def check(instance: Instance, schedule: Schedule) -> Verdict:
     if unknown or not schedule:
         return Verdict(tuple(violations))
     makespan = max(map(instance.load, schedule))
-    # The mean load, rounded up to the precision of the times.
+    # The mean load is rounded up to the precision of the times.
     mean_load = Fraction(-(-instance.work * instance.scale // instance.machines), instance.scale)
     metrics = {"makespan": float(makespan), "above_mean_load": float(makespan - mean_load)}
     if makespan:
-        metrics["utilisation"] = float(100 * instance.work / (makespan * instance.machines))
+        metrics["utilisation"] = float(100 * instance.job_time / (makespan * instance.machines))
+    if setups := instance.setups:
+        spent = (setups.get(name, 0) for jobs in schedule for name in jobs if jobs[name])
+        metrics["setup_time"] = float(sum(spent))
     return Verdict(tuple(violations), float(makespan), metrics)

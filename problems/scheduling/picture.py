@@ -1,4 +1,4 @@
-"""A Gantt chart: a row per machine, a block per group."""
+"""Draws a Gantt chart, which has a row for each machine and a block for each group."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,6 +12,7 @@ from packbench.problems.scheduling.schedule import Batch, Schedule, batches
 _WIDTH, _BORDER, _LEFT, _RIGHT, _TOP, _ROW, _BLOCK = 1000, 20, 64, 90, 84, 26, 21
 _SPAN = _WIDTH - _LEFT - _RIGHT
 _LETTER = 6.2
+_SETUP = "#aab4be"
 _KEY_COLUMNS, _KEY_ENTRIES, _KEY_ROW = 4, 40, 20
 # More than this is unreadable; the CSV export has everything.
 _MAX_MACHINES, _MAX_BLOCKS = 200, 150
@@ -29,8 +30,10 @@ def picture(instance: Instance, schedule: Schedule, title: str) -> str:
     facts = [
         f"makespan {as_plain(makespan):,} {instance.unit}".rstrip(),
         f"{jobs_in_all:,} jobs on {instance.machines:,} machines",
-        f"{float(instance.work) / (span * instance.machines):.2%} busy",
+        f"{float(instance.job_time) / (span * instance.machines):.2%} busy",
     ]
+    if instance.setups:
+        facts.append("setups are grey")
     if len(shown) < len(schedule):
         facts.append(f"the first {len(shown)} machines are shown")
     shapes = [svg.heading(title, " · ".join(facts)), *_axis(span, bottom)]
@@ -74,7 +77,11 @@ def _row(work: list[Batch], top: int, span: float, colours: Mapping[str, str]) -
                 return drawn + svg.text(x + width / 2, top + 14, text, 11, text_anchor="middle")
         return drawn
 
-    for group, jobs, start, end in work[:_MAX_BLOCKS]:
+    for group, jobs, setup_start, end, setup in work[:_MAX_BLOCKS]:
+        start = setup_start + setup
+        if setup:
+            hint = f"setup for {group.id}: {as_plain(setup_start):,} to {as_plain(start):,}"
+            yield block(float(setup_start), float(start), _SETUP, hint, [], 1)
         texts = [f"{group.id} × {jobs:,}", f"× {jobs:,}"] if jobs > 1 else [group.id]
         hint = f"{texts[0]}: {as_plain(start):,} to {as_plain(end):,}"
         yield block(float(start), float(end), colours[group.id], hint, texts, jobs)
@@ -86,6 +93,8 @@ def _row(work: list[Batch], top: int, span: float, colours: Mapping[str, str]) -
 def _key(instance: Instance, colours: Mapping[str, str]) -> Iterator[str]:
     for name, time, quantity in islice(instance.groups.values(), _KEY_ENTRIES):
         text = f"{svg.shortened(name, 20)}: {quantity:,} × {svg.figure(float(time))}"
+        if name in instance.setups:
+            text += f" + {svg.figure(float(instance.setups[name]))}"
         yield svg.element("rect", width=12, height=12, fill=colours[name]) + svg.text(18, 11, text)
     if (more := len(instance.groups) - _KEY_ENTRIES) > 0:
         yield svg.text(0, 11, f"and {more:,} more", fill=svg.MUTED)

@@ -11,21 +11,23 @@ Schedule = tuple[Mapping[str, int], ...]
 
 
 class Batch(NamedTuple):
-    """Jobs of one group that a machine runs one after another."""
+    """Holds the jobs of one group that a machine runs in a row, after their setup."""
 
     group: Group
     jobs: int
     start: Fraction
+    """The time at which the setup starts."""
     end: Fraction
+    setup: Fraction
 
 
 def batches(instance: Instance, jobs: Mapping[str, int]) -> Iterator[Batch]:
-    """One machine's work from time 0, longest jobs first. Any order ends at the same time."""
+    """Yields one machine's work, longest jobs first. Any order would end at the same time."""
     start = Fraction(0)
     for name in sorted(jobs, key=instance.ticks.__getitem__, reverse=True):
-        group = instance.groups[name]
-        end = start + group.time * jobs[name]
-        yield Batch(group, jobs[name], start, end)
+        group, setup = instance.groups[name], instance.setups.get(name, Fraction(0))
+        end = start + setup + group.time * jobs[name]
+        yield Batch(group, jobs[name], start, end, setup)
         start = end
 
 

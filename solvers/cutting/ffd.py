@@ -6,7 +6,7 @@ from typing import ClassVar
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.solvers.bin_packing.ffd import in_cheapest_bins
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.model import Order
+from packbench.solvers.cutting.model import Order, refuse_extensions
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,9 @@ class FirstFitDecreasing:
     """The longest piece first, on the first bar that has room. It is one evaluation."""
 
     problem: ClassVar[str] = "cutting"
+
+    def validate(self, instance: Instance) -> None:
+        refuse_extensions(instance)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
         order = Order(instance, run)

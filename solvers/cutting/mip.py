@@ -11,7 +11,7 @@ from packbench.problems.errors import InputError
 from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
-from packbench.solvers.cutting.model import Order
+from packbench.solvers.cutting.model import Order, refuse_extensions
 
 # CP-SAT refuses sums that could pass 64 bits.
 _LARGEST_SUM = 2**60
@@ -26,6 +26,9 @@ class IntegerModel:
     """
 
     problem: ClassVar[str] = "cutting"
+
+    def validate(self, instance: Instance) -> None:
+        refuse_extensions(instance)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
         order = Order(instance, run)

@@ -5,10 +5,18 @@ from fractions import Fraction
 
 from packbench.problems.cutting import Bars, CuttingPlan, Instance
 from packbench.problems.cutting.instance import running_out
+from packbench.problems.errors import InputError
 from packbench.solvers.bin_packing.item_names import Labels
 from packbench.solvers.bin_packing.min_cost import TooFewBinsError, first_plan
 from packbench.solvers.bin_packing.model import Kind, Packing, Plan
 from packbench.solvers.contract import Context
+
+
+def refuse_extensions(instance: Instance) -> None:
+    """Refuses an instance with a rule that the solver does not keep."""
+    for rule, used in (("material", instance.has_materials), ("trim", instance.trim)):
+        if used:
+            raise InputError(f"it cannot keep the rule {rule!r}; use cutting/exact")
 
 
 class Order:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing import bisection
@@ -14,13 +13,11 @@ from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
 from packbench.solvers.scheduling.ip import programmed, refuse_large_model
 from packbench.solvers.scheduling.lpt import longest_first
-from packbench.solvers.scheduling.model import Workload
+from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
 
-class _ColumnGeneration(ABC):
+class _ColumnGeneration(WithoutSetups, ABC):
     """An evaluation is a round of column generation, or a unit of the programme's work."""
-
-    problem: ClassVar[str] = "scheduling"
 
     @abstractmethod
     def schedule(self, work: Workload, counts: Sequence[int], machines: int, run: Context) -> Plan:
@@ -71,6 +68,7 @@ class IpCcg(_ColumnGeneration):
         in_range(self, "work", 1)
 
     def validate(self, instance: Instance) -> None:
+        super().validate(instance)
         refuse_large_model(instance)
 
     def schedule(self, work: Workload, counts: Sequence[int], machines: int, run: Context) -> Plan:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from ortools.sat.python import cp_model
 
@@ -13,14 +12,12 @@ from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
 from packbench.solvers.parameters import in_range
 from packbench.solvers.scheduling.lpt import longest_first
-from packbench.solvers.scheduling.model import Workload
+from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
 
 @dataclass(frozen=True)
-class IntegerProgramme:
+class IntegerProgramme(WithoutSetups):
     """An evaluation, like a unit of `work`, is a thousandth of CP-SAT's deterministic second."""
-
-    problem: ClassVar[str] = "scheduling"
 
     work: int | None = None
 
@@ -28,6 +25,7 @@ class IntegerProgramme:
         in_range(self, "work", 1)
 
     def validate(self, instance: Instance) -> None:
+        super().validate(instance)
         refuse_large_model(instance)
 
     def solve(self, instance: Instance, run: Context) -> Schedule:

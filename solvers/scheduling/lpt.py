@@ -3,19 +3,16 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing.model import Pattern, Plan
 from packbench.solvers.contract import Context
-from packbench.solvers.scheduling.model import Workload
+from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
 
 @dataclass(frozen=True)
-class Lpt:
+class Lpt(WithoutSetups):
     """The longest job first, to the least loaded machine. It is one evaluation."""
-
-    problem: ClassVar[str] = "scheduling"
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
         work = Workload(instance, run)

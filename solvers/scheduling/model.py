@@ -2,7 +2,9 @@
 
 import math
 from fractions import Fraction
+from typing import ClassVar
 
+from packbench.problems.errors import InputError, shown
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing.item_names import Labels
 from packbench.solvers.bin_packing.model import Kind, Packing, Plan
@@ -10,6 +12,19 @@ from packbench.solvers.contract import Context
 
 # Compiled code adds times in 64 bits, and a capacity may be twice the total.
 _LARGEST_TOTAL = 2**60
+
+
+class WithoutSetups:
+    """Is the base of the methods that know nothing of setups, and so refuse them."""
+
+    problem: ClassVar[str] = "scheduling"
+
+    def validate(self, instance: Instance) -> None:
+        for name in instance.setups:
+            raise InputError(
+                f"it cannot keep the rule 'setup', which group {shown(name)} has; "
+                "use scheduling/exact or scheduling/ip"
+            )
 
 
 class Workload:

@@ -10,7 +10,7 @@ from packbench.solvers.bin_packing.min_cost import CostGoal
 from packbench.solvers.contract import Context
 from packbench.solvers.cutting.exact.remnant_objective import RemnantGoal
 from packbench.solvers.cutting.exact.tie_break import LeastStockGoal
-from packbench.solvers.cutting.model import Order
+from packbench.solvers.cutting.model import Order, refuse_extensions
 
 # Breaking a tie must not keep the user waiting for long once the optimum is proven.
 _TIE_EFFORT = 4
@@ -24,6 +24,9 @@ class ExactCutting:
 
     def warm_up(self) -> None:
         bisection.warm_up()
+
+    def validate(self, instance: Instance) -> None:
+        refuse_extensions(instance)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
         order = Order(instance, run)

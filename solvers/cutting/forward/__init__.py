@@ -12,7 +12,7 @@ from packbench.problems.errors import InputError
 from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.cutting.forward.kernels import BARS, LAG, Sequence, next_fit, swap_forward
-from packbench.solvers.cutting.model import Order
+from packbench.solvers.cutting.model import Order, refuse_extensions
 from packbench.solvers.kernels.arrays import IntArray
 
 MAX_PIECES = 5000
@@ -37,6 +37,7 @@ class ForwardHeuristic:
     start: Start = Start.DESCENDING
 
     def validate(self, instance: Instance) -> None:
+        refuse_extensions(instance)
         if (pieces := sum(piece.quantity for piece in instance.pieces.values())) > MAX_PIECES:
             raise InputError(
                 f"cutting/forward takes up to {MAX_PIECES:,} pieces, not {pieces:,}; "

@@ -10,14 +10,12 @@ from packbench.solvers.contract import Context
 from packbench.solvers.scheduling import multifit
 from packbench.solvers.scheduling.combine import combined
 from packbench.solvers.scheduling.exact.makespan_objective import MakespanGoal
-from packbench.solvers.scheduling.model import Workload
+from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
 
 @dataclass(frozen=True)
-class ExactScheduling:
+class ExactScheduling(WithoutSetups):
     """It stops when its plan is proven optimal. An evaluation is roughly a millisecond's work."""
-
-    problem: ClassVar[str] = "scheduling"
 
     def warm_up(self) -> None:
         multifit.warm_up()

@@ -11,7 +11,7 @@ from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing.model import Pattern, Plan, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
-from packbench.solvers.scheduling.model import Workload
+from packbench.solvers.scheduling.model import WithoutSetups, Workload
 from packbench.solvers.scheduling.multifit.kernels import JobList, bisect_capacity, first_fit
 
 # Enough for the capacities to meet, whatever they are.
@@ -19,10 +19,8 @@ UNTIL_THEY_MEET = 64
 
 
 @dataclass(frozen=True)
-class Multifit:
+class Multifit(WithoutSetups):
     """Bisection on the capacity, with first fit decreasing. It is one evaluation."""
-
-    problem: ClassVar[str] = "scheduling"
 
     iterations: int | None = None
 
