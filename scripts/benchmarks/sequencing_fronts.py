@@ -20,8 +20,8 @@ from packbench import Budget, Context, Instance
 from packbench.datasets.sequencing.generators import PAPER_SHAPES, Shape, mixed_models
 from packbench.problems.contract import Front
 from packbench.runner.analysis.pareto_metrics import front_measures, reference_front
-from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.archive import ParetoArchive
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate
 
 OURS: dict[str, dict[str, Any]] = {
@@ -52,8 +52,8 @@ def pymoo_front(instance: Instance, seconds: float, seed: int) -> Front:
     from pymoo.operators.mutation.inversion import InversionMutation
     from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
-    run, encoding = Context(Budget(seconds)), Encoding(instance.data)
-    archive, size = Archive(encoding, run, None), encoding.size
+    run, encoding = Context(Budget(seconds)), DayEncoding(instance.data)
+    archive, size = ParetoArchive(encoding, run, None), encoding.size
 
     class Day(Problem):
         def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:

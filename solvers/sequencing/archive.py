@@ -1,4 +1,4 @@
-"""The non-dominated orders that a run has found, and the plan that they make."""
+"""Keeps the non-dominated orders that a run has found, and reports them as its plan."""
 
 import moocore
 import numpy as np
@@ -8,7 +8,7 @@ from packbench.problems.sequencing import Plan, Point
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 
 MAX_POINTS = 10_000
 
@@ -21,8 +21,8 @@ _REPORT_GROWTH = 1.4
 _SLACK = 2
 
 
-class Archive:
-    def __init__(self, encoding: Encoding, run: Context, points: int | None) -> None:
+class ParetoArchive:
+    def __init__(self, encoding: DayEncoding, run: Context, points: int | None) -> None:
         self._encoding, self._run = encoding, run
         self.points = points or min(max(_CARS_IN_FRONT // encoding.size, _MIN_POINTS), _POINTS)
         self.orders: Cars = np.empty((0, encoding.size), dtype=np.uint32)
@@ -31,7 +31,7 @@ class Archive:
         self._reported_at, self._changed = 0, False
 
     def add(self, orders: Cars, values: FloatArray) -> bool:
-        """Merge these in, and say whether any was new. The run hears of it now and then."""
+        """Merges these orders in, and returns whether any of them was kept."""
         known = len(self.values)
         merged = np.concatenate((self.values, values))
         kept = non_dominated(merged)
@@ -47,11 +47,11 @@ class Archive:
         return improved
 
     def meets(self, bounds: FloatArray) -> bool:
-        """Whether one order is at every lower bound, and so dominates all others."""
+        """Returns whether one order meets every lower bound, and so dominates all others."""
         return bool((self.values[0] <= bounds).all())
 
     def report(self) -> Plan:
-        """The plan as it stands: the front, or the best order of a ranked instance."""
+        """Reports and returns the front, or the best order of a ranked instance."""
         if not self._changed:
             return self._plan
         encoding, run = self._encoding, self._run
@@ -79,8 +79,8 @@ class Archive:
         return best_cover(values, count, [*first, *values.argmin(axis=0)])
 
     def _clear_of_rounding(self, chosen: IntArray) -> IntArray:
-        """Without the points that only rounded utility work may keep from being dominated."""
-        stations = self._encoding.tables.stations
+        """Drops the points that may be undominated only because utility work was rounded."""
+        stations = self._encoding.arrays.stations
         if self._encoding.exact or stations.objective == ABSENT:
             return chosen
         values = self.values[chosen]
@@ -90,14 +90,14 @@ class Archive:
 
 
 def non_dominated(values: FloatArray) -> NDArray[np.bool_]:
-    """Of equal points, only the first counts."""
+    """Marks the points that no other dominates. Of equal points, only the first counts."""
     if values.shape[1] == 1:
         return np.arange(len(values)) == values.argmin()
     return moocore.is_nondominated(values)
 
 
 def best_cover(values: FloatArray, count: int, first: list[np.intp]) -> IntArray:
-    """`count` points: `first`, then always the one that the chosen ones stand in for worst."""
+    """Chooses `count` points: `first`, then always the one that the chosen ones cover worst."""
     scaled = np.ascontiguousarray((values / np.maximum(np.ptp(values, axis=0), 1)).T)
     chosen = list(dict.fromkeys(first))[:count]
     loss = np.full(len(values), np.inf)

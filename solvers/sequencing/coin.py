@@ -1,7 +1,11 @@
-"""Combinatorial optimisation with coincidence (COIN).
+"""Combinatorial optimisation with coincidence (COIN), an estimation-of-distribution algorithm.
 
-After Tanontong and Chutima, "Multi-Objective Car Sequencing Problem on Mixed-Model Two-Sided
-Assembly Lines with Combinatorial Optimization with Coincidence with Fuzzy Logic".
+A matrix holds how likely each car is to follow each other one. Each generation samples orders
+from it, rewards the pairs of the first Pareto rank and punishes those of the last. The source is
+Tanontong and Chutima, "Multi-Objective Car Sequencing Problem on Mixed-Model Two-Sided Assembly
+Lines with Combinatorial Optimization with Coincidence with Fuzzy Logic".
+
+The matrix is in `population/coincidence_matrix.py`, and the scoring in `population/base.py`.
 """
 
 from collections.abc import Iterator
@@ -12,7 +16,7 @@ from packbench.problems.errors import InputError
 from packbench.problems.sequencing import Instance
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.population.base import Generations, PopulationSearch, pareto_ranks
-from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
+from packbench.solvers.sequencing.population.coincidence_matrix import CoincidenceMatrix
 
 MAX_CARS = 2000
 """The matrix has an entry for each pair of cars, and sampling one order reads half of it."""
@@ -38,12 +42,15 @@ class Coin(PopulationSearch):
             )
 
     def evolve(self, generations: Generations) -> None:
-        matrix, steps = Matrix(generations.encoding.size, self.floor), self.steps(generations)
-        while generations.go_on():
+        matrix, steps = (
+            CoincidenceMatrix(generations.encoding.size, self.floor),
+            self.steps(generations),
+        )
+        while generations.should_continue():
             orders, values = generations.score(matrix.sample(self.population, generations.run))
             ranks = pareto_ranks(values)
             matrix.learn(orders[ranks == 0], orders[ranks == ranks.max()], next(steps))
 
     def steps(self, generations: Generations) -> Iterator[float]:
-        """The step k of each generation, asked for once that is scored."""
+        """Yields the step k of each generation, once that generation has been scored."""
         return repeat(self.step)

@@ -1,4 +1,8 @@
-"""COIN-E, the rival in the COIN-F paper, as we read its one sentence on it."""
+"""COIN-E, the rival in the COIN-F paper (see `coin.py`).
+
+The paper says only that it samples from tables in the ratio 70:10:10:10. In our reading, one
+matrix learns from the Pareto rank, and one from each objective.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +11,7 @@ import numpy as np
 from packbench.solvers.parameters import in_range
 from packbench.solvers.sequencing.coin import Coin
 from packbench.solvers.sequencing.population.base import Generations, pareto_ranks
-from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
+from packbench.solvers.sequencing.population.coincidence_matrix import CoincidenceMatrix
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,8 @@ class CoinE(Coin):
     def evolve(self, generations: Generations) -> None:
         encoding, run = generations.encoding, generations.run
         counts = self.counts(len(encoding.units))
-        matrices = [Matrix(encoding.size, self.floor) for _ in counts]
-        while generations.go_on():
+        matrices = [CoincidenceMatrix(encoding.size, self.floor) for _ in counts]
+        while generations.should_continue():
             samples = [
                 each.sample(count, run) for each, count in zip(matrices, counts, strict=True)
             ]
@@ -33,6 +37,6 @@ class CoinE(Coin):
                 matrix.learn(orders[merit == merit.min()], orders[merit == merit.max()], self.step)
 
     def counts(self, objectives: int) -> list[int]:
-        """How many of the population each matrix gives: 70, 10, 10 and 10 in the paper."""
+        """Returns how many orders each matrix samples: 70, 10, 10 and 10 in the paper."""
         ends = np.linspace(self.pareto_share, 1, objectives + 1) * self.population
         return np.diff(ends.round().astype(int), prepend=0).tolist()

@@ -4,8 +4,8 @@ from packbench.problems.sequencing import Car, Instance, Objective, Option
 from packbench.solvers.contract import Budget, Context, Solver
 
 
-def rehearse(solver: Solver, cars: int, evaluations: int) -> None:
-    """The kernels' types are the same for every instance. The hard limit brings in its own."""
+def solve_tiny_day(solver: Solver, cars: int, evaluations: int) -> None:
+    """Kernels have the same types for every instance. The hard paint limit compiles the repair."""
     day = Instance(
         cars=tuple(
             Car(str(car), 1, str(car % 2), frozenset("a" if car % 3 else ""), "")

@@ -24,23 +24,25 @@ WIDTH = 8
 load, broadcast = loader(WIDTH), broadcaster(WIDTH)
 
 EXCESS, WINDOWS, CARS = range(3)
-"""What a window above its ratio costs: its excess, 1, or 1 if its last car has the option."""
+"""A window above its ratio costs its excess, or 1, or 1 if its last car has the option."""
 ABSENT = -1
-"""In place of the index of an objective that the instance does not have."""
+"""This stands for the index of an objective that the instance does not have."""
 SHORT_WINDOW = 31
 """A window of up to this many cars fits the bits of one lane."""
 
 
 class Paint(NamedTuple):
+    """The paint shop's rules. `objective` is the index of the colour changes, or `ABSENT`."""
+
     objective: int
     colour: Cars
-    """By car. The blank car has a colour of its own."""
+    """This is indexed by car. The blank car has a colour of its own."""
     limit: int
-    """0 when no colour has enough cars to pass it."""
+    """This is 0 when no colour has enough cars to pass it."""
     hard: bool
 
 
-class Rules(NamedTuple):
+class RatioRules(NamedTuple):
     """The ratio rules, in groups of at most eight options that count for one objective.
 
     A group's windows are all short, or all of one length.
@@ -50,12 +52,12 @@ class Rules(NamedTuple):
     kind: IntArray
     longest: IntArray
     has: NDArray[np.uint8]
-    """By group, car and lane."""
+    """Whether a car has an option, indexed by group, car and lane."""
     p: Counts
-    """By group and lane."""
+    """This and `q` are indexed by group and lane."""
     q: Counts
     oldest: Counts
-    """Bit q − 1, for short windows."""
+    """This has only bit q − 1 set, which finds the car that leaves a short window."""
 
 
 class Stations(NamedTuple):
@@ -64,17 +66,17 @@ class Stations(NamedTuple):
     objective: int
     model: Cars
     length: FloatArray
-    """By block and lane."""
+    """This is indexed by block and lane."""
     longer: FloatArray
-    """By block, model and lane: the time of the busier side."""
+    """The time of the busier side, indexed by block, model and lane."""
     shorter: FloatArray
     interval: float
 
 
-class Tables(NamedTuple):
+class InstanceArrays(NamedTuple):
     first: int
-    """Where the day starts in a row."""
+    """The day starts at this position of a row."""
     end: int
     paint: Paint
-    rules: Rules
+    rules: RatioRules
     stations: Stations

@@ -5,12 +5,12 @@ import numpy as np
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import inline_kernel
 from packbench.solvers.sequencing.evaluation.arrays import Cars, Paint
-from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP, Move
+from packbench.solvers.sequencing.evaluation.moves import LENGTH, SEGMENTS, START, STEP, BlockMove
 
 
 @inline_kernel
 def count_changes(paint: Paint, day: Cars, before: int) -> int:
-    """`before` is the last previous car, or the blank one."""
+    """Counts the day's colour changes. `before` is the last previous car, or the blank one."""
     last, run, changes = paint.colour[day[0] if before == len(day) else before], 0, 0
     for car in day:
         colour = paint.colour[car]
@@ -21,8 +21,8 @@ def count_changes(paint: Paint, day: Cars, before: int) -> int:
 
 
 @inline_kernel
-def border_change(paint: Paint, row: Cars, move: Move) -> int:
-    """How many more neighbours differ in colour after the move."""
+def border_change(paint: Paint, row: Cars, move: BlockMove) -> int:
+    """Returns how many more neighbours differ in colour after the move."""
     a, b, c, d, flip_first, flip_second = move
     colour = paint.colour
     before, after = colour[row[a - 1]], colour[row[d]]
@@ -44,15 +44,19 @@ def border_change(paint: Paint, row: Cars, move: Move) -> int:
 
 
 @inline_kernel
-def purges_at_joins(paint: Paint, row: Cars, route: IntArray) -> int:
-    """The purges in the runs that touch a join of the route. A move leaves all others whole."""
+def purges_at_joins(paint: Paint, row: Cars, segments: IntArray) -> int:
+    """Counts the purges in the runs that touch a join of two segments. No other run changes."""
     colour, last, run, purges = paint.colour, -1, 0, 0
-    for piece in range(PIECES):
-        start, step, left = route[piece, START], route[piece, STEP], route[piece, LENGTH]
-        # The run with which the piece opens, then the one with which it closes.
-        for closing in range(piece == 0, 1 + (piece < PIECES - 1)):
+    for segment in range(SEGMENTS):
+        start, step, left = (
+            segments[segment, START],
+            segments[segment, STEP],
+            segments[segment, LENGTH],
+        )
+        # The run with which the segment opens, then the one with which it closes.
+        for closing in range(segment == 0, 1 + (segment < SEGMENTS - 1)):
             if left:
-                position = start + closing * step * (route[piece, LENGTH] - 1)
+                position = start + closing * step * (segments[segment, LENGTH] - 1)
                 own, inwards = colour[row[np.uint64(position)]], -step if closing else step
                 if closing or own != last:
                     if run > paint.limit:

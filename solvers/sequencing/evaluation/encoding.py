@@ -1,4 +1,4 @@
-"""Turns an instance into tables."""
+"""Turns an instance into the arrays that the kernels read."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,19 +15,19 @@ from packbench.solvers.sequencing.evaluation.arrays import (
     WIDTH,
     WINDOWS,
     Cars,
+    InstanceArrays,
     Paint,
-    Rules,
+    RatioRules,
     Stations,
-    Tables,
 )
-from packbench.solvers.sequencing.evaluation.moves import new_routes
+from packbench.solvers.sequencing.evaluation.moves import new_readings
 
 _LARGEST_EXACT = 2**52
 _KINDS = {Objective.VIOLATED_WINDOWS: WINDOWS, Objective.VIOLATING_CARS: CARS}
 
 
-class Encoding:
-    """The tables of an instance, and what their numbers stand for."""
+class DayEncoding:
+    """The arrays of an instance, and what their numbers stand for."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -42,35 +42,35 @@ class Encoding:
         self.units = np.array(
             [float(self.ticks) if each == "utility_work" else 1.0 for each in instance.objectives]
         )
-        """What each objective's value is multiplied by in the kernels."""
+        """The kernels multiply each objective's value by this."""
         self.blank_row = row = np.full(size + 2 * reach, size, dtype=np.uint32)
         row[reach - len(previous) : reach] = np.arange(size + 1, size + 1 + len(previous))
         paint, rules, stations = self._paint(kinds), self._rules(kinds), self._stations(kinds)
-        self.tables = Tables(reach, reach + size, paint, rules, stations)
-        self.routes = new_routes(reach, reach + size)
+        self.arrays = InstanceArrays(reach, reach + size, paint, rules, stations)
+        self.readings = new_readings(reach, reach + size)
         self.options = rules.has.view(np.int64)[:, :size, 0]
-        """By group and car: its eight options as one number."""
+        """A car's eight options as one number, indexed by group and car."""
         traits = np.vstack((paint.colour[:size], stations.model[:size], self.options))
         self.classes = np.unique(traits, axis=1, return_inverse=True)[1].astype(np.uint32)
-        """By car. Cars of one class can change places without any effect."""
+        """This is each car's class. Cars of one class can change places without any effect."""
 
     @property
     def rank_weights(self) -> FloatArray:
-        """What a unit of each objective, as the kernels count it, adds to a ranked value."""
+        """Is what a unit of each objective, as the kernels count it, adds to a ranked value."""
         return np.array(self.instance.rank_weights) / self.units
 
     def counts(self, objective: int) -> bool:
-        """False for an objective that no option binds, which is 0 for every order."""
-        tables = self.tables
+        """Returns False for an objective that no option binds, which is 0 for every order."""
+        arrays = self.arrays
         return objective in (
-            tables.paint.objective,
-            tables.stations.objective,
-            *tables.rules.objective,
+            arrays.paint.objective,
+            arrays.stations.objective,
+            *arrays.rules.objective,
         )
 
     def row(self, order: Cars) -> Cars:
         row = self.blank_row.copy()
-        row[self.tables.first : self.tables.end] = order
+        row[self.arrays.first : self.arrays.end] = order
         return row
 
     def _index(self, objective: Objective) -> int:
@@ -78,7 +78,7 @@ class Encoding:
         return objectives.index(objective) if objective in objectives else ABSENT
 
     def _numbered(self, names: Sequence[object]) -> Cars:
-        """By car: a number for its name, counting from 0 in order of appearance."""
+        """Returns a number for each car's name, counting from 0 in order of appearance."""
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
         return np.array([numbers[name] for name in names], dtype=np.uint32)[self._kind]
 
@@ -92,7 +92,7 @@ class Encoding:
         colours[len(instance.cars)] = None
         return Paint(objective, self._numbered(colours), limit, hard and limit > 0)
 
-    def _rules(self, kinds: Sequence[Car]) -> Rules:
+    def _rules(self, kinds: Sequence[Car]) -> RatioRules:
         groups = [
             (objective, options)
             for objective in self.instance.objectives
@@ -105,7 +105,7 @@ class Encoding:
             for lane, option in enumerate(options):
                 has[group, :, lane] = [option.id in each for each in sets]
                 p[group, lane], q[group, lane] = option.p, option.q
-        return Rules(
+        return RatioRules(
             np.array([self._index(objective) for objective, _ in groups], dtype=np.int64),
             np.array([_KINDS.get(objective, EXCESS) for objective, _ in groups], dtype=np.int64),
             q.max(axis=1).astype(np.int64),
@@ -141,7 +141,7 @@ class Encoding:
 
 
 def _grouped(options: Sequence[Option]) -> list[list[Option]]:
-    """The options that can cost anything. Short windows come first, to reject a move cheaply."""
+    """Groups the options that can be violated. Short windows come first, to reject moves early."""
     groups: list[list[Option]] = []
     for option in sorted((each for each in options if each.p < each.q), key=lambda each: each.q):
         longest = groups[-1][-1].q if groups and len(groups[-1]) < WIDTH else 0
@@ -154,7 +154,7 @@ def _grouped(options: Sequence[Option]) -> list[list[Option]]:
 
 
 def _ticks(instance: Instance) -> tuple[Fraction, bool]:
-    """Ticks in a unit of time, and whether they are exact: too fine a tick would overflow."""
+    """Returns the ticks in a unit of time, and whether they are exact: finer ones may overflow."""
     line = instance.line
     if line is None or Objective.UTILITY_WORK not in instance.objectives:
         return Fraction(1), True

@@ -16,38 +16,44 @@ from packbench.solvers.sequencing.evaluation.arrays import (
     WINDOWS,
     Cars,
     Counts,
-    Rules,
-    Tables,
+    InstanceArrays,
+    RatioRules,
     broadcast,
     load,
 )
-from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP, TURNED
+from packbench.solvers.sequencing.evaluation.moves import LENGTH, REVERSED, SEGMENTS, START, STEP
 
-# Above any window's excess, and small enough to be multiplied by any q.
-_PLENTY = 2**14
+# This is above any window's excess, and small enough to be multiplied by any q.
+_UNBOUNDED = 2**14
 
 
-class Trail(NamedTuple):
-    """Working room: a row of lanes for each car read."""
+class WindowBuffers(NamedTuple):
+    """Scratch space, with one SIMD vector for each car that is read."""
 
     seen: Counts
-    """The car's options, after `Tables.first` rows of zeros."""
+    """The car's options, after `InstanceArrays.first` rows of zeros."""
     costs: Counts
-    """The costs of the windows that end at it."""
+    """The costs of the windows that end at the car."""
 
 
-def new_trail(tables: Tables) -> Trail:
-    return Trail(*np.zeros((2, 2 * tables.first + tables.end, WIDTH), dtype=np.int32))
+def new_window_buffers(arrays: InstanceArrays) -> WindowBuffers:
+    return WindowBuffers(*np.zeros((2, 2 * arrays.first + arrays.end, WIDTH), dtype=np.int32))
 
 
 @inline_kernel
-def torn_cost(
-    rules: Rules, group: int, row: Cars, route: IntArray, trail: Trail, whole: bool, most: float
+def crossing_cost(
+    rules: RatioRules,
+    group: int,
+    row: Cars,
+    segments: IntArray,
+    buffers: WindowBuffers,
+    whole: bool,
+    limit: float,
 ) -> int:
-    """The cost of the windows that hold cars of two pieces; it may stop once above `most`.
+    """Returns the cost of the windows that cross a join of two segments.
 
-    All other windows travel with their cars, except in a turned piece, where they get another
-    last car. With `whole`, a turned piece is costed throughout.
+    It may stop once the cost is above `limit`. All other windows move with their cars, except in
+    a reversed segment, where they get another last car. With `whole`, those are counted too.
     """
     kind, reach, has = rules.kind[group], rules.longest[group] - 1, rules.has[group]
     zero, one, q, oldest = (
@@ -56,41 +62,45 @@ def torn_cost(
         load(rules.q, group),
         load(rules.oldest, group),
     )
-    cap = broadcast(0 if kind == CARS else 1 if kind == WINDOWS else _PLENTY - 1)
-    torn = q - one
+    cap = broadcast(0 if kind == CARS else 1 if kind == WINDOWS else _UNBOUNDED - 1)
+    crossing_limit = q - one
     for _ in range(14):
-        torn = torn + torn
+        crossing_limit = crossing_limit + crossing_limit
     history, excess, costs = zero, zero - load(rules.p, group), zero
-    read = first = route[0, START]
+    read = first = segments[0, START]
     placed, cost = 0, 0
-    for piece in range(PIECES):
-        position, step, length = route[piece, START], route[piece, STEP], route[piece, LENGTH]
-        costed, room, wear = min(length, reach), torn, broadcast(_PLENTY)
-        if whole and route[piece, TURNED]:
-            costed, room, wear = length, wear, zero
-        # The last cars of a piece are read too, to fill the windows that run on into the next.
+    for segment in range(SEGMENTS):
+        position, step, length = (
+            segments[segment, START],
+            segments[segment, STEP],
+            segments[segment, LENGTH],
+        )
+        costed, room, decrement = min(length, reach), crossing_limit, broadcast(_UNBOUNDED)
+        if whole and segments[segment, REVERSED]:
+            costed, room, decrement = length, decrement, zero
+        # The last cars of a segment are read too, to fill the windows that reach into the next.
         unscored = min(length - costed, reach)
-        if piece == 0:
+        if segment == 0:
             costed, unscored = 0, reach
-        elif piece == PIECES - 1:
+        elif segment == SEGMENTS - 1:
             costed, unscored = reach if kind == EXCESS else costed, 0
-        inside = broadcast(placed + 2) - q if kind == WINDOWS else broadcast(_PLENTY)
+        inside = broadcast(placed + 2) - q if kind == WINDOWS else broadcast(_UNBOUNDED)
         for _ in range(costed):
             options = load(has, row[np.uint64(position)])
             excess = excess + options
             window = maximum(minimum(minimum(excess, options | cap), minimum(room, inside)), zero)
-            store(trail.costs, read - first, window)
-            costs, room, inside = costs + window, room - wear, inside + one
+            store(buffers.costs, read - first, window)
+            costs, room, inside = costs + window, room - decrement, inside + one
             if reach < SHORT_WINDOW:
                 history = history + history | options
                 excess = excess - minimum(history & oldest, one)
             else:
-                store(trail.seen, read, options)
-                excess = excess - load(trail.seen, read - reach)
+                store(buffers.seen, read, options)
+                excess = excess - load(buffers.seen, read - reach)
             position, read = position + step, read + 1
         if costed:
             cost = reduce_sum(costs)
-            if cost > most:
+            if cost > limit:
                 break
         position += step * (length - costed - unscored)
         for _ in range(unscored):
@@ -99,8 +109,8 @@ def torn_cost(
                 history = history + history | options
                 excess = excess + options - minimum(history & oldest, one)
             else:
-                store(trail.seen, read, options)
-                excess = excess + options - load(trail.seen, read - reach)
+                store(buffers.seen, read, options)
+                excess = excess + options - load(buffers.seen, read - reach)
             position, read = position + step, read + 1
         placed += length
     return cost
@@ -108,21 +118,26 @@ def torn_cost(
 
 @inline_kernel
 def mark_cars(
-    rules: Rules, group: int, day: Cars, trail: Trail, marks: NDArray[np.bool_], faults: Cars
+    rules: RatioRules,
+    group: int,
+    day: Cars,
+    buffers: WindowBuffers,
+    marks: NDArray[np.bool_],
+    targets: Cars,
 ) -> int:
-    """After the whole day was costed: mark each car that is in a costly window.
+    """Marks each car that is in a violated window, once the whole day has been scored.
 
-    Those that have the window's option are listed in `faults`, and their number returned.
+    It lists those that have the window's option in `targets`, and returns their number.
     """
     reach, has, q = rules.longest[group] - 1, rules.has[group], load(rules.q, group)
     zero, one, count = broadcast(0), broadcast(1), 0
     covered = zero
     for position in range(len(day) + (reach if rules.kind[group] == EXCESS else 0) - 1, -1, -1):
-        costly = zero - minimum(load(trail.costs, reach + position), one)
+        costly = zero - minimum(load(buffers.costs, reach + position), one)
         covered = maximum(covered - one, q & costly)
         if position < len(day):
             car = day[np.uint64(position)]
             marks[car] = unequal_mask(covered, zero) != 0
-            faults[np.uint64(count)] = car
+            targets[np.uint64(count)] = car
             count += unequal_mask(minimum(covered, load(has, car)), zero) != 0
     return count

@@ -1,4 +1,4 @@
-"""Makes any order keep a hard paint limit."""
+"""Repairs an order so that it keeps a hard paint limit."""
 
 import numpy as np
 
@@ -8,14 +8,14 @@ from packbench.solvers.sequencing.evaluation.arrays import Cars, Paint
 
 
 def keep_paint_limit(paint: Paint, orders: Cars) -> None:
-    """Mend each order in place. One that keeps the limit stays as it is."""
+    """Repairs each order in place. One that keeps the limit stays as it is."""
     if paint.hard:
-        _mend(paint, orders, np.empty((4, orders.shape[1]), dtype=np.int64))
+        _repair(paint, orders, np.empty((4, orders.shape[1]), dtype=np.int64))
 
 
 @no_alloc_kernel
-def _mend(paint: Paint, orders: Cars, room: IntArray) -> None:
-    """Always take the order's earliest car that leaves the limit in reach."""
+def _repair(paint: Paint, orders: Cars, room: IntArray) -> None:
+    """Always takes the order's earliest car after which the limit can still be kept."""
     size = orders.shape[1]
     colours = 0
     for car in range(size):

@@ -4,24 +4,24 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, Tables
+from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars, InstanceArrays
 from packbench.solvers.sequencing.evaluation.colour_changes import count_changes
-from packbench.solvers.sequencing.evaluation.ratio_violations import Trail, torn_cost
+from packbench.solvers.sequencing.evaluation.ratio_violations import WindowBuffers, crossing_cost
 from packbench.solvers.sequencing.evaluation.utility_work import total_work
 
 
 @no_alloc_kernel
 def score_orders(
-    tables: Tables,
+    arrays: InstanceArrays,
     orders: Cars,
     values: FloatArray,
     row: Cars,
     whole: IntArray,
-    trail: Trail,
+    buffers: WindowBuffers,
     starts: FloatArray,
 ) -> None:
-    """Add each order's objectives to its row of `values`. The later arguments are working room."""
-    first, _, paint, rules, stations = tables
+    """Adds each order's objectives to its row of `values`. Later arguments are scratch space."""
+    first, _, paint, rules, stations = arrays
     for index in range(len(orders)):
         day = orders[index]
         if paint.objective != ABSENT:
@@ -31,5 +31,5 @@ def score_orders(
         for position in range(len(day)):
             row[np.uint64(first + position)] = day[position]
         for group in range(len(rules.kind)):
-            cost = torn_cost(rules, group, row, whole, trail, np.bool_(True), np.inf)
+            cost = crossing_cost(rules, group, row, whole, buffers, np.bool_(True), np.inf)
             values[index, rules.objective[group]] += cost

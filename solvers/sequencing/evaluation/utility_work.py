@@ -12,12 +12,12 @@ from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import inline_kernel
 from packbench.solvers.kernels.simd import maximum, minimum, reduce_sum, store, unequal_mask
 from packbench.solvers.sequencing.evaluation.arrays import Cars, Stations, broadcast, load
-from packbench.solvers.sequencing.evaluation.moves import LENGTH, PIECES, START, STEP
+from packbench.solvers.sequencing.evaluation.moves import LENGTH, SEGMENTS, START, STEP
 
 
 @inline_kernel
 def total_work(stations: Stations, day: Cars, starts: FloatArray) -> float:
-    """The utility work of an order. Fills `starts` on the way."""
+    """Returns the utility work of an order, and fills `starts` on the way."""
     work, interval = broadcast(0.0), broadcast(stations.interval)
     for block in range(len(stations.length)):
         longer, shorter, own = stations.longer[block], stations.shorter[block], starts[block]
@@ -34,20 +34,20 @@ def total_work(stations: Stations, day: Cars, starts: FloatArray) -> float:
 
 @inline_kernel
 def work_change(
-    stations: Stations, row: Cars, route: IntArray, starts: FloatArray, keep: bool
+    stations: Stations, row: Cars, segments: IntArray, starts: FloatArray, keep: bool
 ) -> float:
-    """How much more work the route has than the row. With `keep`, `starts` becomes the route's.
+    """Returns how much utility work a move adds. With `keep`, it also updates `starts`.
 
-    Once a car starts where it did before, so do all the rest of its piece, and they are skipped.
+    Once a car starts where it did before, so does the rest of its segment, which is skipped.
     """
     change, interval, blank = broadcast(0.0), broadcast(stations.interval), starts.shape[1] - 1
     for block in range(len(stations.length)):
         longer, shorter, own = stations.longer[block], stations.shorter[block], starts[block]
         length = load(stations.length, block)
-        start = load(own, row[route[0, START] + route[0, LENGTH]])
-        for piece in range(1, PIECES):
-            position, step = route[piece, START], route[piece, STEP]
-            stop = position + step * route[piece, LENGTH]
+        start = load(own, row[segments[0, START] + segments[0, LENGTH]])
+        for segment in range(1, SEGMENTS):
+            position, step = segments[segment, START], segments[segment, STEP]
+            stop = position + step * segments[segment, LENGTH]
             while position != stop:
                 car = row[np.uint64(position)]
                 old = load(own, car)

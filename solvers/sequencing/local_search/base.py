@@ -1,4 +1,4 @@
-"""What the two local searches share: a first order, and the short cut for tiny days."""
+"""The base class of the two local searches: a first order, then a search or an enumeration."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -10,8 +10,8 @@ from packbench.solvers.contract import Budget, Context
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.archive import ParetoArchive
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate
 from packbench.solvers.sequencing.local_search.bounds import lower_bounds
 from packbench.solvers.sequencing.local_search.enumeration import (
@@ -20,15 +20,15 @@ from packbench.solvers.sequencing.local_search.enumeration import (
     enumerate_orders,
 )
 from packbench.solvers.sequencing.local_search.initial import fewest_batches
-from packbench.solvers.sequencing.warm_up import rehearse
+from packbench.solvers.sequencing.warm_up import solve_tiny_day
 
 # Enumeration is preceded by a search of this many moves for each order. It may meet the bounds,
 # and leaves a good plan if time runs out.
-_PRELUDE_SHARE, _LONGEST_PRELUDE = 0.02, 30_000
+_PRESEARCH_SHARE, _MAX_PRESEARCH_MOVES = 0.02, 30_000
 
 
 @dataclass(frozen=True)
-class LocalSearch:
+class SequencingLocalSearch:
     problem: ClassVar[str] = "sequencing"
 
     searches: int | None = None
@@ -39,24 +39,26 @@ class LocalSearch:
         in_range(self, "enumerate_up_to", 0, 10**10)
 
     def warm_up(self) -> None:
-        rehearse(replace(self, enumerate_up_to=1000), cars=6, evaluations=1000)
-        rehearse(self, cars=20, evaluations=10)
+        solve_tiny_day(replace(self, enumerate_up_to=1000), cars=6, evaluations=1000)
+        solve_tiny_day(self, cars=20, evaluations=10)
 
     def solve(self, instance: Instance, run: Context) -> Plan:
-        encoding = Encoding(instance)
-        archive, bounds = Archive(encoding, run, self.most_points()), lower_bounds(encoding)
+        encoding = DayEncoding(instance)
+        archive, bounds = ParetoArchive(encoding, run, self.archive_size()), lower_bounds(encoding)
         if instance.ranked:
             run.prove(float(np.dot(bounds / encoding.units, instance.rank_weights)))
         first = fewest_batches(encoding, run.rng)[np.newaxis]
         run.spend()
         archive.add(first, evaluate(encoding, first))
         orders = count_orders(encoding)
-        prelude = min(int(orders * _PRELUDE_SHARE), _LONGEST_PRELUDE)
-        if orders > max(self.enumerate_up_to, 1) or not can_afford(encoding, orders + prelude, run):
+        presearch = min(int(orders * _PRESEARCH_SHARE), _MAX_PRESEARCH_MOVES)
+        if orders > max(self.enumerate_up_to, 1) or not can_afford(
+            encoding, orders + presearch, run
+        ):
             self.search(encoding, archive, bounds, run)
             return archive.report()
-        if prelude:
-            brief = Context(Budget(evaluations=prelude), new_seed(run.rng))
+        if presearch:
+            brief = Context(Budget(evaluations=presearch), new_seed(run.rng))
             self.search(encoding, archive, bounds, brief)
             run.spend(brief.evaluations)
         finished = archive.meets(bounds) or enumerate_orders(encoding, archive, run)
@@ -64,12 +66,12 @@ class LocalSearch:
             run.prove(float((archive.values / encoding.units @ instance.rank_weights).min()))
         return archive.report()
 
-    def most_points(self) -> int | None:
-        """The size of the archive; None for the default."""
+    def archive_size(self) -> int | None:
+        """Returns how many orders the archive keeps, or None for the default."""
         raise NotImplementedError
 
     def search(
-        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+        self, encoding: DayEncoding, archive: ParetoArchive, bounds: FloatArray, run: Context
     ) -> None:
-        """Improve the archive until the budget ends, or the bounds are met."""
+        """Improves the archive until the budget ends, or the bounds are met."""
         raise NotImplementedError

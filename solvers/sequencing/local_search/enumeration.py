@@ -6,9 +6,9 @@ import numpy as np
 
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.sequencing.archive import Archive
+from packbench.solvers.sequencing.archive import ParetoArchive
 from packbench.solvers.sequencing.evaluation.arrays import Cars
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
 from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
 
@@ -19,28 +19,28 @@ _STEPS_IN_ORDER = 200
 _STEPS_IN_SECOND = 3e8
 
 
-def count_orders(encoding: Encoding) -> int:
-    """How many orders differ in effect: exact up to billions, and huge beyond."""
+def count_orders(encoding: DayEncoding) -> int:
+    """Counts the orders that differ in effect. The count is exact up to billions."""
     alike = np.bincount(encoding.classes).tolist()
     logarithm = math.lgamma(encoding.size + 1) - sum(math.lgamma(cars + 1) for cars in alike)
     return round(math.exp(min(logarithm, 100)))
 
 
-def can_afford(encoding: Encoding, orders: int, run: Context) -> bool:
+def can_afford(encoding: DayEncoding, orders: int, run: Context) -> bool:
     if run.repeatable:
         return run.evaluations_left(orders) == orders
     steps = orders * (steps_to_evaluate(encoding) + _STEPS_IN_ORDER)
     return steps <= _STEPS_IN_SECOND * run.seconds_left()
 
 
-def enumerate_orders(encoding: Encoding, archive: Archive, run: Context) -> bool:
-    """Offer the archive every order that differs in effect. False if the budget ends first."""
+def enumerate_orders(encoding: DayEncoding, archive: ParetoArchive, run: Context) -> bool:
+    """Offers the archive every order that differs in effect. Returns whether it finished."""
     order = np.argsort(encoding.classes, kind="stable").astype(np.uint32)
     room = 1 + _STEPS_IN_BATCH // (steps_to_evaluate(encoding) + _STEPS_IN_ORDER)
     batch, finished = np.empty((room, encoding.size), dtype=np.uint32), False
     while not finished and run.has_budget():
         count, finished = list_orders(encoding.classes, order, batch)
-        keep_paint_limit(encoding.tables.paint, batch[:count])
+        keep_paint_limit(encoding.arrays.paint, batch[:count])
         run.spend(count)
         archive.add(batch[:count], evaluate(encoding, batch[:count]))
     return finished
@@ -48,7 +48,10 @@ def enumerate_orders(encoding: Encoding, archive: Archive, run: Context) -> bool
 
 @no_alloc_kernel
 def list_orders(classes: Cars, order: Cars, batch: Cars) -> tuple[int, bool]:
-    """Fill `batch` from `order` on, in dictionary order of classes: how many, and is that all?"""
+    """Fills `batch` from `order` on, in lexicographic order of the cars' classes.
+
+    Returns how many orders it wrote, and whether they were the last ones.
+    """
     size = len(order)
     for index in range(len(batch)):
         for position in range(size):

@@ -1,15 +1,15 @@
-"""A first order: the fewest paint batches that the limit allows."""
+"""Builds a first order, with the fewest paint batches that the limit allows."""
 
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.sequencing.evaluation.arrays import Cars
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 
 
-def batch_counts(encoding: Encoding) -> IntArray:
-    """By colour: how many batches it has in an order with the fewest batches."""
-    paint = encoding.tables.paint
+def batch_counts(encoding: DayEncoding) -> IntArray:
+    """Returns how many batches each colour has in an order with the fewest batches."""
+    paint = encoding.arrays.paint
     cars = np.bincount(paint.colour[: encoding.size])
     batches = -(-cars // (paint.limit or encoding.size))
     if paint.hard:
@@ -20,17 +20,17 @@ def batch_counts(encoding: Encoding) -> IntArray:
     return batches
 
 
-def fewest_batches(encoding: Encoding, rng: np.random.Generator) -> Cars:
-    """A feasible order, which goes on with the previous day's colour where it can."""
-    tables, batches = encoding.tables, batch_counts(encoding)
-    colours = tables.paint.colour[: encoding.size]
+def fewest_batches(encoding: DayEncoding, rng: np.random.Generator) -> Cars:
+    """Returns a feasible order, which goes on with the previous day's colour where it can."""
+    arrays, batches = encoding.arrays, batch_counts(encoding)
+    colours = arrays.paint.colour[: encoding.size]
     # Dealt to every other place, commonest colour first, two batches of a colour meet only if it
     # has more than half of them, which a hard limit rules out.
     commonest = np.argsort(-batches, kind="stable")
     places = np.concatenate((np.arange(0, batches.sum(), 2), np.arange(1, batches.sum(), 2)))
     run_colours = np.repeat(commonest, batches[commonest])[places.argsort()]
-    if not tables.paint.hard or run_colours[0] != run_colours[-1]:
-        previous = tables.paint.colour[encoding.blank_row[tables.first - 1]]
+    if not arrays.paint.hard or run_colours[0] != run_colours[-1]:
+        previous = arrays.paint.colour[encoding.blank_row[arrays.first - 1]]
         run_colours = np.roll(run_colours, -int((run_colours == previous).argmax()))
     shuffled = rng.permutation(encoding.size).astype(np.uint32)
     by_colour = shuffled[np.argsort(colours[shuffled], kind="stable")]

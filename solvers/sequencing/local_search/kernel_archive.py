@@ -1,4 +1,4 @@
-"""The non-dominated rows that a walk meets, kept inside its kernel."""
+"""An archive of fixed size, in which the annealing kernel keeps non-dominated orders."""
 
 from typing import NamedTuple
 
@@ -10,11 +10,11 @@ from packbench.solvers.kernels.jit import inline_kernel
 from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
 
 
-class Finds(NamedTuple):
+class KernelArchive(NamedTuple):
     projection: FloatArray
-    """Turns objectives into the keys that are compared: the identity, or one row of weights."""
+    """This turns objectives into the keys that are compared. It is the identity, or weights."""
     keys: FloatArray
-    """By slot. A free slot holds infinity. The last one is room for the key on offer."""
+    """Each slot has a row. A free slot holds infinity, and the last holds the key on offer."""
     orders: Cars
     fresh: NDArray[np.bool_]
     """Whether the slot was filled here. Other slots hold known keys, without their orders."""
@@ -22,41 +22,43 @@ class Finds(NamedTuple):
     """The number of slots in use, and the slot that last dominated an offer."""
 
 
-def new_finds(projection: FloatArray, known: FloatArray, room: int, size: int) -> Finds:
+def new_kernel_archive(
+    projection: FloatArray, known: FloatArray, room: int, size: int
+) -> KernelArchive:
     slots = len(known) + room
     keys = np.full((slots + 1, len(projection)), np.inf)
     keys[: len(known)] = known
     orders = np.empty((slots, size), dtype=np.uint32)
     fresh, cursor = np.zeros(slots, np.bool_), np.array([len(known), 0])
-    return Finds(np.array(projection), keys, orders, fresh, cursor)
+    return KernelArchive(np.array(projection), keys, orders, fresh, cursor)
 
 
 @inline_kernel
-def offer(finds: Finds, values: FloatArray, change: FloatArray) -> int:
-    """The slot for an order with `values + change`, or `ABSENT` if a kept key is as good."""
-    keys, new, used = finds.keys, len(finds.fresh), finds.cursor[0]
+def offer(archive: KernelArchive, values: FloatArray, change: FloatArray) -> int:
+    """Returns the slot for an order with `values + change`, or `ABSENT` if it is dominated."""
+    keys, new, used = archive.keys, len(archive.fresh), archive.cursor[0]
     for key in range(keys.shape[1]):
         keys[new, key] = 0.0
         for objective in range(len(values)):
-            keys[new, key] += finds.projection[key, objective] * (
+            keys[new, key] += archive.projection[key, objective] * (
                 values[objective] + change[objective]
             )
     # Successive offers are alike, so the same slot tends to dominate them.
-    if _covers(keys, finds.cursor[1], new):
+    if _covers(keys, archive.cursor[1], new):
         return ABSENT
     for slot in range(used):
         if _covers(keys, slot, new):
-            finds.cursor[1] = slot
+            archive.cursor[1] = slot
             return ABSENT
     free = used
     for slot in range(used):
         if _covers(keys, new, slot):
-            free, finds.fresh[slot] = slot, False
+            free, archive.fresh[slot] = slot, False
             for key in range(keys.shape[1]):
                 keys[slot, key] = np.inf
     if free == new:
         return ABSENT
-    finds.cursor[0], finds.fresh[free] = max(used, free + 1), True
+    archive.cursor[0], archive.fresh[free] = max(used, free + 1), True
     for key in range(keys.shape[1]):
         keys[free, key] = keys[new, key]
     return free

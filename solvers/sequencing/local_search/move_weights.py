@@ -1,10 +1,10 @@
-"""Which moves a search draws, and how often."""
+"""Sets how often a search draws each type of move."""
 
 import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.sequencing.evaluation.arrays import ABSENT, CARS
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.local_search.move_sampling import (
     ANYWHERE,
     EXCHANGE,
@@ -14,13 +14,13 @@ from packbench.solvers.sequencing.local_search.move_sampling import (
     SAME_OPTIONS,
     SHIFT,
     SWAP,
-    Menu,
+    MoveDistribution,
 )
 
-Recipes = dict[tuple[int, int, bool], int]
-"""By shape, partner and whether cuts go to colour borders: the share of the draws."""
+MoveWeights = dict[tuple[int, int, bool], int]
+"""This maps a move's shape, its partner and whether it snaps to colour borders to its weight."""
 
-RATIO_RECIPES: Recipes = {
+RATIO_WEIGHTS: MoveWeights = {
     (SWAP, SAME_OPTIONS, False): 4,
     (SWAP, NEAR, False): 4,
     (SWAP, ANYWHERE, False): 3,
@@ -31,7 +31,7 @@ RATIO_RECIPES: Recipes = {
     (SHIFT, ANYWHERE, False): 1,
     (EXCHANGE, ANYWHERE, False): 1,
 }
-COLOUR_RECIPES: Recipes = {
+COLOUR_WEIGHTS: MoveWeights = {
     (SWAP, SAME_COLOUR, False): 5,
     (SWAP, SAME_OPTIONS, False): 8,
     (SWAP, NEAR, False): 2,
@@ -48,32 +48,32 @@ COLOUR_RECIPES: Recipes = {
     (EXCHANGE, ANYWHERE, True): 1,
 }
 
-# The most cars that one move displaces: reach, against a cost that must not grow with the day.
+# A move displaces at most this many cars, so that its cost does not grow with the day.
 _SPAN = 1000
-# The same where a reversed stretch has to be scored car by car.
+# The limit is lower where a reversed stretch has to be scored car by car.
 _DIRECTED_SPAN = 100
 
 
-def menu_of(encoding: Encoding, weights: FloatArray) -> Menu:
-    """The menu for a search that heeds the objectives that have a weight."""
-    tables, size = encoding.tables, encoding.size
-    coloured = tables.paint.objective != ABSENT and weights[tables.paint.objective] > 0
-    recipes = COLOUR_RECIPES if coloured else RATIO_RECIPES
-    colour = tables.paint.colour[:size] * coloured
-    heeded = weights[tables.rules.objective] > 0
-    options = (tables.stations.model[:size], *encoding.options[heeded][::-1])
-    kin, kin_class, class_start = [], [], []
+def move_distribution(encoding: DayEncoding, weights: FloatArray) -> MoveDistribution:
+    """Returns the moves for a search on the objectives that have a weight."""
+    arrays, size = encoding.arrays, encoding.size
+    coloured = arrays.paint.objective != ABSENT and weights[arrays.paint.objective] > 0
+    shares = COLOUR_WEIGHTS if coloured else RATIO_WEIGHTS
+    colour = arrays.paint.colour[:size] * coloured
+    weighted = weights[arrays.rules.objective] > 0
+    options = (arrays.stations.model[:size], *encoding.options[weighted][::-1])
+    similar_cars, car_class, class_start = [], [], []
     for keys in (np.vstack((*options, colour)), np.vstack((colour, *options))):
         cars = np.lexsort(keys)
         opens = np.append(True, (keys[:, cars[1:]] != keys[:, cars[:-1]]).any(axis=0))
-        kin.append(cars)
-        kin_class.append((opens.cumsum() - 1)[cars.argsort()])
+        similar_cars.append(cars)
+        car_class.append((opens.cumsum() - 1)[cars.argsort()])
         class_start.append(np.append(np.flatnonzero(opens), size))
-    directed = tables.stations.objective != ABSENT or CARS in tables.rules.kind
-    return Menu(
-        np.repeat(np.array(list(recipes), dtype=np.int8), list(recipes.values()), axis=0),
-        np.array(kin, dtype=np.uint32),
-        np.array(kin_class, dtype=np.uint32),
+    directed = arrays.stations.objective != ABSENT or CARS in arrays.rules.kind
+    return MoveDistribution(
+        np.repeat(np.array(list(shares), dtype=np.int8), list(shares.values()), axis=0),
+        np.array(similar_cars, dtype=np.uint32),
+        np.array(car_class, dtype=np.uint32),
         np.array(class_start, dtype=np.uint32),
         _SPAN,
         _DIRECTED_SPAN if directed else _SPAN,

@@ -1,4 +1,4 @@
-"""Stretches of local search, as pieces of work that any worker can do."""
+"""Runs of simulated annealing, as tasks that any worker can do."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,29 +8,35 @@ import numpy as np
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.rng import new_seed, new_state
 from packbench.solvers.sequencing.evaluation.arrays import ABSENT, Cars
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, new_starts
-from packbench.solvers.sequencing.evaluation.ratio_violations import new_trail
-from packbench.solvers.sequencing.local_search.annealing import Schedule, State, anneal
-from packbench.solvers.sequencing.local_search.kernel_archive import new_finds
-from packbench.solvers.sequencing.local_search.move_sampling import Menu
-from packbench.solvers.sequencing.local_search.move_weights import menu_of
+from packbench.solvers.sequencing.evaluation.ratio_violations import new_window_buffers
+from packbench.solvers.sequencing.local_search.annealing import (
+    AnnealingSchedule,
+    AnnealingState,
+    anneal,
+)
+from packbench.solvers.sequencing.local_search.kernel_archive import new_kernel_archive
+from packbench.solvers.sequencing.local_search.move_sampling import MoveDistribution
+from packbench.solvers.sequencing.local_search.move_weights import move_distribution
 
 
-class Leg(NamedTuple):
+class AnnealingRun(NamedTuple):
     order: Cars
     moves: int
     weights: FloatArray
-    """Energy per unit of each objective."""
+    """This is the energy per unit of each objective."""
     seed: int
     temperatures: tuple[float, float] = (1.0, 1.0)
-    """At the start and at the end."""
-    aim: float = 0.5
-    """The share of the moves that start at a violation or a colour border."""
+    """These are the temperatures at the start and at the end."""
+    targeted_share: float = 0.5
+    """This share of the moves starts at a violation or a colour border."""
     explore: bool = False
 
-    def split(self, moves: int, rng: np.random.Generator) -> tuple["Leg", "Leg | None"]:
-        """The first moves, and the rest if there is any, which still needs its order."""
+    def split(
+        self, moves: int, rng: np.random.Generator
+    ) -> tuple["AnnealingRun", "AnnealingRun | None"]:
+        """Returns the first moves, and the rest if there is any, which still needs its order."""
         if moves >= self.moves:
             return self, None
         start, end = self.temperatures
@@ -41,49 +47,49 @@ class Leg(NamedTuple):
         return self._replace(moves=moves, temperatures=(start, middle)), rest
 
 
-class Trip(NamedTuple):
-    legs: Sequence[Leg]
+class WorkerTask(NamedTuple):
+    annealings: Sequence[AnnealingRun]
     projection: FloatArray
-    """Turns objectives into the keys by which finds are compared."""
+    """This turns objectives into the keys by which orders are compared."""
     known: FloatArray
-    """The keys that need not be found again."""
+    """These keys need not be found again."""
 
 
-class Arrival(NamedTuple):
+class WorkerResult(NamedTuple):
     order: Cars
-    """Where the last leg ended."""
+    """The last annealing run ended at this order."""
     values: FloatArray
-    """Of that order, in the objectives that have a weight."""
-    finds: Cars
-    """Orders that no known key, and no other find, is as good as."""
-    find_values: FloatArray
+    """These are that order's values, in the objectives that have a weight."""
+    found: Cars
+    """No known key is as good as any of these orders, and none dominates another."""
+    found_values: FloatArray
 
 
-class Walker:
-    def __init__(self, encoding: Encoding, most_finds: int) -> None:
-        self._encoding, self._most_finds = encoding, most_finds
-        self._menus: dict[bytes, Menu] = {}
+class AnnealingWorker:
+    def __init__(self, encoding: DayEncoding, max_found: int) -> None:
+        self._encoding, self._max_found = encoding, max_found
+        self._distributions: dict[bytes, MoveDistribution] = {}
         self.steps = typical_steps(encoding)
 
-    def __call__(self, trip: Trip) -> Arrival:
-        encoding, tables = self._encoding, self._encoding.tables
-        finds = new_finds(trip.projection, trip.known, self._most_finds, encoding.size)
-        for leg in trip.legs:
-            if (heeded := (leg.weights > 0).tobytes()) not in self._menus:
-                self._menus[heeded] = menu_of(encoding, leg.weights)
-            state = self._state(leg)
-            anneal(tables, self._menus[heeded], state, self._schedule(leg), finds)
-        order, found = state.row[tables.first : tables.end], finds.orders[finds.fresh]
-        return Arrival(order, state.values, found, evaluate(encoding, found))
+    def __call__(self, task: WorkerTask) -> WorkerResult:
+        encoding, arrays = self._encoding, self._encoding.arrays
+        archive = new_kernel_archive(task.projection, task.known, self._max_found, encoding.size)
+        for annealing in task.annealings:
+            if (weighted := (annealing.weights > 0).tobytes()) not in self._distributions:
+                self._distributions[weighted] = move_distribution(encoding, annealing.weights)
+            state = self._state(annealing)
+            anneal(arrays, self._distributions[weighted], state, self._schedule(annealing), archive)
+        order, found = state.row[arrays.first : arrays.end], archive.orders[archive.fresh]
+        return WorkerResult(order, state.values, found, evaluate(encoding, found))
 
-    def _state(self, leg: Leg) -> State:
-        encoding, tables = self._encoding, self._encoding.tables
-        size, groups = encoding.size, len(tables.rules.kind)
+    def _state(self, annealing: AnnealingRun) -> AnnealingState:
+        encoding, arrays = self._encoding, self._encoding.arrays
+        size, groups = encoding.size, len(arrays.rules.kind)
         place = np.empty(size, dtype=np.uint32)
-        place[leg.order] = np.arange(size)
-        starts, row = new_starts(encoding), encoding.row(leg.order)
-        values = evaluate(encoding, row[np.newaxis, tables.first : tables.end], starts)[0]
-        return State(
+        place[annealing.order] = np.arange(size)
+        starts, row = new_starts(encoding), encoding.row(annealing.order)
+        values = evaluate(encoding, row[np.newaxis, arrays.first : arrays.end], starts)[0]
+        return AnnealingState(
             row=row,
             spare=np.empty_like(row),
             place=place,
@@ -92,25 +98,29 @@ class Walker:
             starts=starts,
             marks=np.zeros((groups, size), dtype=np.bool_),
             costs=np.zeros(groups, dtype=np.int64),
-            faults=np.empty((groups + 1, size), dtype=np.uint32),
-            fault_counts=np.zeros(groups + 1, dtype=np.int64),
-            routes=encoding.routes.copy(),
-            trail=new_trail(tables),
-            rng_state=new_state(leg.seed),
+            targets=np.empty((groups + 1, size), dtype=np.uint32),
+            target_counts=np.zeros(groups + 1, dtype=np.int64),
+            readings=encoding.readings.copy(),
+            buffers=new_window_buffers(arrays),
+            rng_state=new_state(annealing.seed),
         )
 
-    def _schedule(self, leg: Leg) -> Schedule:
-        work, (start, end) = self._encoding.tables.stations.objective, leg.temperatures
-        gain = 0.0 if work == ABSENT else _LIKELY_WORK_STEPS * self.steps[work] * leg.weights[work]
-        cooling = (end / start) ** (1 / leg.moves)
-        return Schedule(
-            int(leg.moves),
-            np.array(leg.weights),
+    def _schedule(self, annealing: AnnealingRun) -> AnnealingSchedule:
+        work, (start, end) = self._encoding.arrays.stations.objective, annealing.temperatures
+        gain = (
+            0.0
+            if work == ABSENT
+            else _LIKELY_WORK_STEPS * self.steps[work] * annealing.weights[work]
+        )
+        cooling = (end / start) ** (1 / annealing.moves)
+        return AnnealingSchedule(
+            int(annealing.moves),
+            np.array(annealing.weights),
             float(start),
             float(cooling),
-            float(leg.aim),
+            float(annealing.targeted_share),
             float(gain),
-            leg.explore,
+            annealing.explore,
         )
 
 
@@ -118,9 +128,9 @@ class Walker:
 _LIKELY_WORK_STEPS = 0.5
 
 
-def typical_steps(encoding: Encoding) -> FloatArray:
-    """By objective: the order of size of one move's effect on it. Counts change by 1."""
-    stations, steps = encoding.tables.stations, np.ones(len(encoding.units))
+def typical_steps(encoding: DayEncoding) -> FloatArray:
+    """Estimates how much one move changes each objective. Counts change by 1."""
+    stations, steps = encoding.arrays.stations, np.ones(len(encoding.units))
     if stations.objective != ABSENT:
         cars = np.bincount(stations.model[: encoding.size]) / encoding.size
         variance = sum(

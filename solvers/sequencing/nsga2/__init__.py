@@ -1,4 +1,8 @@
-"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002) on orders of cars."""
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002) on orders of cars.
+
+Tournaments choose the parents, and the best of parents and children survive. This module has the
+selection, and `operators.py` has the crossover and the mutation.
+"""
 
 from dataclasses import dataclass
 
@@ -28,7 +32,7 @@ class Nsga2(PopulationSearch):
         orders, values = generations.score(
             rng.permuted(np.tile(cars, (self.population, 1)), axis=1)
         )
-        while generations.go_on():
+        while generations.should_continue():
             survivors = fittest_first(values)[: self.population]
             orders, values = orders[survivors], values[survivors]
             # With the fittest first, the lower of two places wins a tournament.
@@ -42,7 +46,7 @@ class Nsga2(PopulationSearch):
 
 
 def fittest_first(values: FloatArray) -> IntArray:
-    """Copies of an earlier point come last: alike cars give many orders the same values."""
+    """Sorts by rank, then by crowding distance. Copies of an earlier point come last."""
     by_value = np.lexsort(values.T)
     copy = np.append(False, (values[by_value[1:]] == values[by_value[:-1]]).all(axis=1))
     distinct = by_value[~copy]
@@ -52,7 +56,10 @@ def fittest_first(values: FloatArray) -> IntArray:
 
 
 def crowding(values: FloatArray, ranks: IntArray) -> FloatArray:
-    """The sum of the scaled gaps between each point's neighbours in its rank; infinite at ends."""
+    """Returns the sum of the scaled gaps between each point's neighbours in its own rank.
+
+    The points at the ends of a rank get infinity.
+    """
     distances, sizes = np.zeros(len(values)), np.bincount(ranks)
     lasts = sizes.cumsum() - 1
     firsts = lasts - sizes + 1

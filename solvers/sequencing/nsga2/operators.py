@@ -1,4 +1,4 @@
-"""The kernel that makes a genetic algorithm's children."""
+"""NSGA-II's crossover and mutation."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from packbench.solvers.sequencing.evaluation.arrays import Cars
 def breed(
     mothers: Cars, fathers: Cars, crossover: float, mutation: float, rng: np.random.Generator
 ) -> Cars:
-    """One child for each pair: order crossover, then the reversal of a stretch, each by chance."""
+    """Returns a child of each pair. It may get an order crossover, and a reversed stretch."""
     children, taken = mothers.copy(), np.empty(mothers.shape[1], dtype=np.bool_)
     _breed(children, fathers, float(crossover), float(mutation), taken, new_state(new_seed(rng)))
     return children

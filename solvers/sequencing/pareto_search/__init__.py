@@ -1,4 +1,9 @@
-"""Annealing along many weight vectors, and Pareto local search on what that finds."""
+"""Finds a Pareto front by annealing along many weight vectors, and by Pareto local search.
+
+Each pass anneals weighted sums of the objectives, each from the archive's best order for it, and
+then searches the neighbours of the archive's orders. The design is our own. `weight_schedule.py`
+plans the runs of a pass, and `local_search/` has the annealing that makes them.
+"""
 
 from dataclasses import dataclass
 
@@ -7,16 +12,20 @@ import numpy as np
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
-from packbench.solvers.sequencing.local_search.base import LocalSearch
-from packbench.solvers.sequencing.local_search.task_size import Pace
-from packbench.solvers.sequencing.local_search.worker import Leg, Trip, Walker
-from packbench.solvers.sequencing.pareto_search.weight_schedule import endless_walks
+from packbench.solvers.sequencing.archive import MAX_POINTS, ParetoArchive
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
+from packbench.solvers.sequencing.local_search.base import SequencingLocalSearch
+from packbench.solvers.sequencing.local_search.task_size import TaskSizer
+from packbench.solvers.sequencing.local_search.worker import (
+    AnnealingRun,
+    AnnealingWorker,
+    WorkerTask,
+)
+from packbench.solvers.sequencing.pareto_search.weight_schedule import annealing_runs
 
 
 @dataclass(frozen=True)
-class ParetoSearch(LocalSearch):
+class ParetoSearch(SequencingLocalSearch):
     """Works in passes, each longer than the last, so that a good front is there at any time."""
 
     front_size: int | None = None
@@ -27,29 +36,29 @@ class ParetoSearch(LocalSearch):
         in_range(self, "front_size", 1, MAX_POINTS)
         in_range(self, "polish", 0, 0.99)
 
-    def most_points(self) -> int | None:
+    def archive_size(self) -> int | None:
         return self.front_size
 
     def search(
-        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+        self, encoding: DayEncoding, archive: ParetoArchive, bounds: FloatArray, run: Context
     ) -> None:
-        walker = Walker(encoding, archive.points)
-        pace, identity = Pace(encoding, walker, run, self.searches), np.eye(len(bounds))
-        walks = endless_walks(archive, walker.steps, self.polish, run.rng)
-        # A walk that is longer than a trip waits here for the next one.
-        unfinished: list[Leg | None] = [None] * pace.searches
+        worker = AnnealingWorker(encoding, archive.points)
+        sizer, identity = TaskSizer(encoding, worker, run, self.searches), np.eye(len(bounds))
+        runs = annealing_runs(archive, worker.steps, self.polish, run.rng)
+        # An annealing run that is longer than a task waits here for the next one.
+        unfinished: list[AnnealingRun | None] = [None] * sizer.searches
         while run.has_budget() and not archive.meets(bounds):
-            trips = []
-            for search, quota in enumerate(pace.quotas()):
-                legs = []
+            tasks = []
+            for search, quota in enumerate(sizer.quotas()):
+                annealings = []
                 while quota:
-                    leg, unfinished[search] = (unfinished[search] or next(walks)).split(
+                    annealing, unfinished[search] = (unfinished[search] or next(runs)).split(
                         quota, run.rng
                     )
-                    legs.append(leg)
-                    quota -= leg.moves
-                trips.append(Trip(legs, identity, archive.values))
-            for search, arrival in enumerate(pace.travel(trips)):
-                archive.add(arrival.finds, arrival.find_values)
+                    annealings.append(annealing)
+                    quota -= annealing.moves
+                tasks.append(WorkerTask(annealings, identity, archive.values))
+            for search, result in enumerate(sizer.run_tasks(tasks)):
+                archive.add(result.found, result.found_values)
                 if rest := unfinished[search]:
-                    unfinished[search] = rest._replace(order=arrival.order)
+                    unfinished[search] = rest._replace(order=result.order)

@@ -1,1 +1,1 @@
-"""What COIN, its two variants and NSGA-II share."""
+"""The code that COIN, its two variants and NSGA-II share."""

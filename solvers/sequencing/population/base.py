@@ -1,4 +1,4 @@
-"""What the population methods share: scoring a generation, and the archive that is their result."""
+"""The base class of the population methods, and the scoring of one generation."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,14 +11,14 @@ from packbench.problems.sequencing import Instance, Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import MAX_POINTS, Archive
+from packbench.solvers.sequencing.archive import MAX_POINTS, ParetoArchive
 from packbench.solvers.sequencing.evaluation.arrays import Cars
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
 from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
-from packbench.solvers.sequencing.warm_up import rehearse
+from packbench.solvers.sequencing.warm_up import solve_tiny_day
 
-# A worker's share of a generation: enough to be worth sending, and few enough to heed the clock.
+# A worker gets this much work at a time: enough to be worth sending, yet quick to finish.
 _STEPS_IN_SHARE = 10_000_000
 
 
@@ -26,21 +26,21 @@ class Generations:
     """Scores orders, each for one evaluation, and keeps the best in an archive."""
 
     def __init__(
-        self, encoding: Encoding, archive: Archive, run: Context, most: int | None
+        self, encoding: DayEncoding, archive: ParetoArchive, run: Context, limit: int | None
     ) -> None:
         self.encoding, self.archive, self.run = encoding, archive, run
         self.count, self.improved = 0, False
-        self._most = most
-        self._score = partial(_mended_and_scored, encoding)
+        self._limit = limit
+        self._score = partial(_repaired_and_scored, encoding)
         self._share = 1 + _STEPS_IN_SHARE // steps_to_evaluate(encoding)
 
-    def go_on(self) -> bool:
-        return self.count == 0 or (self.count != self._most and self.run.has_budget())
+    def should_continue(self) -> bool:
+        return self.count == 0 or (self.count != self._limit and self.run.has_budget())
 
     def score(self, orders: Cars) -> tuple[Cars, FloatArray]:
-        """The orders, mended to keep a hard paint limit, and their values.
+        """Returns the orders, repaired to keep a hard paint limit, and their objective values.
 
-        When the budget ends, only the first ones.
+        When the budget ends, it returns only the first ones.
         """
         run, orders = self.run, orders[: self.run.evaluations_left(len(orders))]
         shares = [
@@ -70,11 +70,11 @@ class PopulationSearch:
         in_range(self, "front_size", 1, MAX_POINTS)
 
     def warm_up(self) -> None:
-        rehearse(replace(self, population=4, generations=3), cars=6, evaluations=12)
+        solve_tiny_day(replace(self, population=4, generations=3), cars=6, evaluations=12)
 
     def solve(self, instance: Instance, run: Context) -> Plan:
-        encoding = Encoding(instance)
-        archive = Archive(encoding, run, self.front_size)
+        encoding = DayEncoding(instance)
+        archive = ParetoArchive(encoding, run, self.front_size)
         self.evolve(
             Generations(encoding, archive, run, 1 if instance.size == 1 else self.generations)
         )
@@ -85,14 +85,14 @@ class PopulationSearch:
 
 
 def pareto_ranks(values: FloatArray) -> IntArray:
-    """By non-dominated sorting, from 0. Equal points share a rank."""
+    """Returns each point's rank by non-dominated sorting, from 0. Equal points share a rank."""
     if values.shape[1] == 1:
         return np.unique(values[:, 0], return_inverse=True)[1]
     ranks = moocore.pareto_rank(values)
     return ranks - ranks.min()
 
 
-def _mended_and_scored(encoding: Encoding, orders: Cars) -> tuple[Cars, FloatArray]:
+def _repaired_and_scored(encoding: DayEncoding, orders: Cars) -> tuple[Cars, FloatArray]:
     orders = orders.copy()
-    keep_paint_limit(encoding.tables.paint, orders)
+    keep_paint_limit(encoding.arrays.paint, orders)
     return orders, evaluate(encoding, orders)

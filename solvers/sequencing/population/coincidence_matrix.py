@@ -12,10 +12,10 @@ from packbench.solvers.sequencing.evaluation.arrays import WIDTH, Cars, broadcas
 # Sampling returns to look at the clock after reading about this many entries.
 _ENTRIES_IN_BATCH = 20_000_000
 # Orders are built this many at a time, so that the processor need not wait for each draw.
-_ABREAST = 4
+_INTERLEAVED = 4
 
 
-class Matrix:
+class CoincidenceMatrix:
     def __init__(self, cars: int, floor: float) -> None:
         """No entry falls below `floor` times the value that all start from."""
         self._rows = np.zeros((cars, -(-cars // WIDTH), WIDTH))
@@ -23,11 +23,11 @@ class Matrix:
         self.follows[:] = 1 / max(cars - 1, 1)
         np.fill_diagonal(self.follows, 0)
         self._sums = np.empty(self._rows.shape[1:])
-        self._unused = np.empty((_ABREAST, *self._sums.shape))
+        self._unused = np.empty((_INTERLEAVED, *self._sums.shape))
         self._floor = floor / max(cars - 1, 1)
 
     def sample(self, count: int, run: Context) -> Cars:
-        """`count` orders, or fewer if time runs out."""
+        """Returns `count` orders, or fewer if time runs out."""
         orders = np.empty((count, len(self.follows)), dtype=np.uint32)
         rng_state, batch = new_state(new_seed(run.rng)), 1 + _ENTRIES_IN_BATCH // self.follows.size
         for start in range(0, count, batch):
@@ -47,22 +47,22 @@ class Matrix:
 def _sample(
     rows: FloatArray, orders: Cars, unused: FloatArray, sums: FloatArray, rng_state: RngState
 ) -> None:
-    """A random first car, then each next by its row, over the cars not yet used.
+    """Draws a random first car, then each next one by its row, among the cars not yet used.
 
     A row is in blocks of eight cars. The draw picks a lane by its sum, then a block within it.
     """
     size, blocks = orders.shape[1], len(sums)
-    for first in range(0, len(orders), _ABREAST):
-        abreast = orders[first : first + _ABREAST]
+    for first in range(0, len(orders), _INTERLEAVED):
+        interleaved = orders[first : first + _INTERLEAVED]
         for position in range(size):
-            for index in range(len(abreast)):
+            for index in range(len(interleaved)):
                 free, so_far = unused[index], broadcast(0.0)
                 if position == 0:
                     for block in range(blocks):
                         store(free, block, broadcast(1.0))
                     block, lane = divmod(random_below(rng_state, size), WIDTH)
                 else:
-                    row = rows[abreast[index, position - 1]]
+                    row = rows[interleaved[index, position - 1]]
                     for block in range(blocks):
                         so_far = so_far + minimum(load(row, block), load(free, block))
                         store(sums, block, so_far)
@@ -70,12 +70,12 @@ def _sample(
                     draw = uniform(rng_state) * sums[blocks - 1, lane]
                     for earlier in range(blocks - 1):
                         block += sums[earlier, lane] <= draw
-                abreast[index, position], free[block, lane] = block * WIDTH + lane, 0.0
+                interleaved[index, position], free[block, lane] = block * WIDTH + lane, 0.0
 
 
 @inline_kernel
 def _pick_by_weight(weights: FloatArray, share: float) -> int:
-    """Never an entry of weight 0, since a share below 1 of a sum is below that sum."""
+    """Returns the lane at this share of the weights' sum, which is never one of weight 0."""
     whole, so_far, chosen = 0.0, 0.0, 0
     for index in range(WIDTH):
         whole += weights[index]
@@ -87,7 +87,7 @@ def _pick_by_weight(weights: FloatArray, share: float) -> int:
 
 @no_alloc_kernel
 def _learn(follows: FloatArray, orders: Cars, signs: IntArray, step: float, floor: float) -> None:
-    """Reward each adjacent pair of the good orders, and punish those of the bad ones."""
+    """Rewards each adjacent pair of the good orders, and punishes those of the bad ones."""
     size, balance = len(follows), 0
     for index in range(len(orders)):
         balance += signs[index]

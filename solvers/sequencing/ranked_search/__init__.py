@@ -1,7 +1,8 @@
-"""Local search for ranked objectives, one priority after another.
+"""Local search for ranked objectives, which improves one priority after another.
 
 The moves are those of the ROADEF 2005 winners, Estellon, Gardi and Nouioua: swaps, insertions
-and reversals, aimed at violations and colour borders.
+and reversals, aimed at violations and colour borders. `stage.py` has the annealing cycles for one
+priority, `chains.py` runs them on several workers, and `local_search/` has the annealing itself.
 """
 
 from dataclasses import dataclass
@@ -12,20 +13,20 @@ from packbench.problems.errors import InputError
 from packbench.problems.sequencing import Instance
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray
-from packbench.solvers.sequencing.archive import Archive
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
-from packbench.solvers.sequencing.local_search.base import LocalSearch
-from packbench.solvers.sequencing.local_search.task_size import Pace
-from packbench.solvers.sequencing.local_search.worker import Walker
-from packbench.solvers.sequencing.ranked_search.chains import Climb
-from packbench.solvers.sequencing.ranked_search.stage import Stage
+from packbench.solvers.sequencing.archive import ParetoArchive
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
+from packbench.solvers.sequencing.local_search.base import SequencingLocalSearch
+from packbench.solvers.sequencing.local_search.task_size import TaskSizer
+from packbench.solvers.sequencing.local_search.worker import AnnealingWorker
+from packbench.solvers.sequencing.ranked_search.chains import AnnealingChains
+from packbench.solvers.sequencing.ranked_search.stage import PriorityStage
 
-# By the number of stages still to come: the share of the budget left that a stage may use.
+# This maps the number of stages still to come to the share of the budget left that one may use.
 _SHARES = {0: 1.0, 1: 0.65, 2: 0.4}
 
 
 @dataclass(frozen=True)
-class RankedSearch(LocalSearch):
+class RankedSearch(SequencingLocalSearch):
     """Each stage anneals one objective, and holds those above it at their best."""
 
     def validate(self, instance: Instance) -> None:
@@ -35,26 +36,30 @@ class RankedSearch(LocalSearch):
                 "or use sequencing/pareto-search for a front"
             )
 
-    def most_points(self) -> int:
+    def archive_size(self) -> int:
         return 1
 
     def search(
-        self, encoding: Encoding, archive: Archive, bounds: FloatArray, run: Context
+        self, encoding: DayEncoding, archive: ParetoArchive, bounds: FloatArray, run: Context
     ) -> None:
-        walker = Walker(encoding, most_finds=1)
-        pace = Pace(encoding, walker, run, self.searches)
-        priorities = np.argsort(-encoding.rank_weights * walker.steps, kind="stable").tolist()
+        worker = AnnealingWorker(encoding, max_found=1)
+        sizer = TaskSizer(encoding, worker, run, self.searches)
+        priorities = np.argsort(-encoding.rank_weights * worker.steps, kind="stable").tolist()
         priorities = [each for each in priorities if encoding.counts(each)]
         patience = 1.0
         while run.has_budget() and not archive.meets(bounds):
             order, values = archive.orders[0], archive.values[0]
-            worth = np.zeros(len(bounds))
+            rank_weights = np.zeros(len(bounds))
             for rank, focus in enumerate(priorities, 1):
-                worth[focus] = encoding.rank_weights[focus]
+                rank_weights[focus] = encoding.rank_weights[focus]
                 if run.has_budget() and values[focus] > bounds[focus]:
                     until = 1 - (1 - _SHARES[len(priorities) - rank]) * (1 - run.progress())
-                    climb = Climb(order, values, worth.copy(), archive, pace, run)
-                    stage = Stage(climb, priorities[:rank], walker.steps, bounds[focus], until, run)
+                    chains = AnnealingChains(
+                        order, values, rank_weights.copy(), archive, sizer, run
+                    )
+                    stage = PriorityStage(
+                        chains, priorities[:rank], worker.steps, bounds[focus], until, run
+                    )
                     stage.improve(patience)
-                    order, values = climb.order, climb.values
+                    order, values = chains.order, chains.values
             patience *= 2

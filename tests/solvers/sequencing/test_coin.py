@@ -12,7 +12,7 @@ import packbench
 from packbench import Budget, Context, InputError
 from packbench.solvers.sequencing.coin_e import CoinE
 from packbench.solvers.sequencing.coin_f import CoinF, memberships, progress
-from packbench.solvers.sequencing.population.coincidence_matrix import Matrix
+from packbench.solvers.sequencing.population.coincidence_matrix import CoincidenceMatrix
 
 
 def orders(*texts):
@@ -20,7 +20,7 @@ def orders(*texts):
 
 
 def test_the_worked_example_of_learning():
-    matrix = Matrix(12, floor=0.01)
+    matrix = CoincidenceMatrix(12, floor=0.01)
     good = orders("11 12 3 6 5 2 1 7 9 10 8 4", "1 2 8 7 12 10 6 3 9 11 4 5")
     matrix.learn(good, orders("11 2 12 4 8 6 1 9 3 10 7 5"), step=0.1)
     for row, rewarded, punished in ((1, (2, 7), 9), (5, (1, 2), 11)):
@@ -56,7 +56,7 @@ def test_the_step_is_set_once_a_period():
 
 @given(st.integers(3, 9), st.floats(0, 100), st.integers(0, 99))
 def test_rows_stay_probabilities_above_the_floor(cars, step, seed):
-    matrix, run = Matrix(cars, floor=0.1), Context(Budget(evaluations=1), seed)
+    matrix, run = CoincidenceMatrix(cars, floor=0.1), Context(Budget(evaluations=1), seed)
     for _ in range(5):
         sample = matrix.sample(8, run)
         assert (np.sort(sample) == np.arange(cars)).all()
@@ -67,7 +67,7 @@ def test_rows_stay_probabilities_above_the_floor(cars, step, seed):
 
 
 def test_sampling_follows_the_rows_over_the_unused_cars():
-    matrix = Matrix(4, floor=0.01)
+    matrix = CoincidenceMatrix(4, floor=0.01)
     rows = matrix.follows
     rows[:] = [[0, 0.7, 0.2, 0.1], [0.5, 0, 0.1, 0.4], [0.1, 0.1, 0, 0.8], [0.3, 0.3, 0.4, 0]]
     counts = Counter(map(tuple, matrix.sample(40_000, Context(Budget(evaluations=1))).tolist()))
@@ -108,7 +108,7 @@ def test_corners_must_rise():
 
 
 def test_sampling_follows_a_row_across_blocks():
-    matrix = Matrix(20, floor=0.01)
+    matrix = CoincidenceMatrix(20, floor=0.01)
     matrix.follows[:] *= np.arange(1, 21) / 20
     sample = matrix.sample(20_000, Context(Budget(evaluations=1)))
     chances = (matrix.follows / matrix.follows.sum(axis=1, keepdims=True)).mean(axis=0)

@@ -6,12 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from packbench.problems.sequencing.objectives import objective_values, paint_runs
-from packbench.solvers.sequencing.evaluation.encoding import Encoding
+from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate
 from packbench.solvers.sequencing.evaluation.repair import keep_paint_limit
 from packbench.solvers.sequencing.local_search.bounds import lower_bounds
 from packbench.solvers.sequencing.local_search.initial import fewest_batches
-from packbench.solvers.sequencing.local_search.worker import Leg, Trip, Walker
+from packbench.solvers.sequencing.local_search.worker import (
+    AnnealingRun,
+    AnnealingWorker,
+    WorkerTask,
+)
 
 many = settings(max_examples=150)
 
@@ -31,14 +35,14 @@ def plain(encoding, order):
 def random_orders(encoding, seed, count):
     cars = np.tile(np.arange(encoding.size, dtype=np.uint32), (count, 1))
     orders = np.random.default_rng(seed).permuted(cars, axis=1)
-    keep_paint_limit(encoding.tables.paint, orders)
+    keep_paint_limit(encoding.arrays.paint, orders)
     return orders
 
 
 @many
 @given(st.data(), st.integers(0, 1000))
 def test_whole_orders_score_as_the_check_says(any_day, data, seed):
-    encoding = Encoding(data.draw(any_day()).data)
+    encoding = DayEncoding(data.draw(any_day()).data)
     orders = random_orders(encoding, seed, 2)
     values = evaluate(encoding, orders)
     assert values.tolist() == [plain(encoding, order) for order in orders]
@@ -47,19 +51,19 @@ def test_whole_orders_score_as_the_check_says(any_day, data, seed):
 
 @given(st.data(), st.integers(0, 1000))
 def test_mending_leaves_a_feasible_order_alone(any_day, data, seed):
-    encoding = Encoding(data.draw(any_day()).data)
+    encoding = DayEncoding(data.draw(any_day()).data)
     orders = random_orders(encoding, seed, 5)
     again = orders.copy()
-    keep_paint_limit(encoding.tables.paint, again)
+    keep_paint_limit(encoding.arrays.paint, again)
     assert (again == orders).all()
 
 
 @many
 @given(st.data(), st.integers(0, 1000))
 def test_the_first_order_is_feasible_and_within_one_change_of_the_bound(any_day, data, seed):
-    encoding = Encoding(data.draw(any_day()).data)
+    encoding = DayEncoding(data.draw(any_day()).data)
     values = plain(encoding, fewest_batches(encoding, np.random.default_rng(seed)))
-    if (paint := encoding.tables.paint.objective) >= 0:
+    if (paint := encoding.arrays.paint.objective) >= 0:
         assert 0 <= values[paint] - lower_bounds(encoding)[paint] <= 1
 
 
@@ -67,15 +71,17 @@ def test_the_first_order_is_feasible_and_within_one_change_of_the_bound(any_day,
 @many
 @given(st.data(), st.integers(0, 1000), st.booleans())
 def test_a_walk_keeps_exact_count(any_day, temperature, data, seed, explore):
-    encoding = Encoding(data.draw(any_day(most_cars=90)).data)
-    walker, count = Walker(encoding, most_finds=50), len(encoding.units)
+    encoding = DayEncoding(data.draw(any_day(most_cars=90)).data)
+    worker, count = AnnealingWorker(encoding, max_found=50), len(encoding.units)
     order = random_orders(encoding, seed, 1)[0]
-    leg = Leg(order, 3000, 1 / walker.steps, seed, (temperature, temperature), explore=explore)
-    arrival = walker(Trip([leg], np.eye(count), evaluate(encoding, order[np.newaxis])))
-    assert arrival.values.tolist() == plain(encoding, arrival.order)
-    for found, values in list(zip(arrival.finds, arrival.find_values, strict=True))[:3]:
+    annealing = AnnealingRun(
+        order, 3000, 1 / worker.steps, seed, (temperature, temperature), explore=explore
+    )
+    result = worker(WorkerTask([annealing], np.eye(count), evaluate(encoding, order[np.newaxis])))
+    assert result.values.tolist() == plain(encoding, result.order)
+    for found, values in list(zip(result.found, result.found_values, strict=True))[:3]:
         assert values.tolist() == plain(encoding, found)
-    covered = (arrival.find_values[:, np.newaxis] <= arrival.find_values).all(axis=2)
-    assert covered.sum() == len(arrival.finds), "finds are mutually non-dominated"
+    covered = (result.found_values[:, np.newaxis] <= result.found_values).all(axis=2)
+    assert covered.sum() == len(result.found), "finds are mutually non-dominated"
     if explore:
-        assert (arrival.values <= plain(encoding, order)).all()
+        assert (result.values <= plain(encoding, order)).all()
