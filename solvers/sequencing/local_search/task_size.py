@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from packbench.solvers.budget_sharing import share_budget
 from packbench.solvers.contract import Context
 from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import steps_to_evaluate
@@ -39,8 +40,8 @@ class TaskSizer:
     def quotas(self) -> list[int]:
         """Returns the moves that each search may draw now. The last round may leave some out."""
         each = max(int(self._moves), 1)
-        total = self._run.evaluations_left(each * self.searches)
-        return [min(each, total - start) for start in range(0, total, each)]
+        shares = share_budget(self._run, self.searches, evaluations=each * self.searches)
+        return [share.evaluations for share in shares if share.evaluations]
 
     def run_tasks(self, tasks: Sequence[WorkerTask]) -> list[WorkerResult]:
         run, start = self._run, self._run.seconds
