@@ -1,6 +1,6 @@
-description: COIN-F against COIN-E and plain COIN, on generated instances of the paper's ten shapes.
-instances: [sequencing/paper]
-replications: 20  # the paper made two
+description: COIN-F against COIN-E, on generated days of the paper's ten shapes whose objectives conflict.
+instances: [sequencing/conflicting]
+replications: 10  # the paper made two
 budget: {evaluations: 200000}  # 2000 generations of 100
 solvers:
   - name: sequencing/coin-f

@@ -1,5 +1,6 @@
-"""Generated instances: the shapes of the COIN-F paper's ten, and factory days of any size."""
+"""Generates days in the shapes of the COIN-F paper's ten, and factory days of any size."""
 
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ class Shape(NamedTuple):
     colours: int
     options: int
     stations: int
-    """Our choice: the paper gives no line."""
+    """This is our choice, since the paper gives no line."""
     mixes: tuple[tuple[int, ...], ...]
-    """Cars per model, for each variant. Models of one car each fill up the day."""
+    """Each variant has these cars per model. Models of one car each fill up the day."""
 
 
 PAPER_SHAPES = (
@@ -28,19 +29,30 @@ PAPER_SHAPES = (
 )
 
 
+# A generated day often has a front of only a few points. For each shape of up to 20 cars, these are
+# the seeds that gave the largest front, of the first 60 from 1000 (the first 12, from 20 cars up).
+_CONFLICTING_SEEDS = ((1049, 1021), (1019, 1033), (1000, 1009), (1009, 1009), (1000, 1000))
+
+
 def paper_instances() -> list[Document]:
+    return _ten_days("set", [(10 * number, 10 * number + 1) for number in range(1, 6)])
+
+
+def conflicting_instances() -> list[Document]:
+    """Returns days of the same shapes whose objectives conflict, so that their fronts are large."""
+    return _ten_days("conflict", _CONFLICTING_SEEDS)
+
+
+def _ten_days(prefix: str, seeds: Sequence[tuple[int, int]]) -> list[Document]:
     return [
-        {
-            "name": f"set{number}-{variant + 1}",
-            **mixed_models(shape, variant, 10 * number + variant),
-        }
-        for number, shape in enumerate(PAPER_SHAPES, 1)
-        for variant in range(len(shape.mixes))
+        {"name": f"{prefix}{number}-{variant + 1}", **mixed_models(shape, variant, seed)}
+        for number, (shape, pair) in enumerate(zip(PAPER_SHAPES, seeds, strict=True), 1)
+        for variant, seed in enumerate(pair)
     ]
 
 
 def mixed_models(shape: Shape, variant: int, seed: int) -> Document:
-    """An instance with the paper's objectives, in which options and times belong to the model."""
+    """Returns a day with the paper's objectives. Options and times belong to the model."""
     random, mix = Random(seed), shape.mixes[variant]
     demands = {
         f"m{number}": demand
@@ -73,7 +85,7 @@ def mixed_models(shape: Shape, variant: int, seed: int) -> Document:
 
 
 def factory_day(cars: int, seed: int) -> Document:
-    """A ranked day like Renault's: 12 colours of falling demand, and 10 well-used options."""
+    """Returns a ranked day like Renault's, with 12 colours and 10 heavily used options."""
     random = Random(seed)
     options = _options(10, random)
     for option in options[5:]:
@@ -105,7 +117,7 @@ def _options(count: int, random: Random) -> list[Document]:
 
 
 def _models_with(option: Document, demands: dict[str, int], random: Random) -> set[str]:
-    """Models in random order, as long as their cars stay within 110% of the option's capacity."""
+    """Chooses random models, as long as their cars stay within 110% of the option's capacity."""
     room = 1.1 * sum(demands.values()) * option["p"] / option["q"]
     chosen = set()
     for model in random.sample(list(demands), len(demands)):

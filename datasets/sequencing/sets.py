@@ -4,7 +4,7 @@ from pathlib import Path
 
 from packbench.datasets.catalogue import listed_best_known, listed_files
 from packbench.datasets.contract import InstanceSet
-from packbench.datasets.sequencing.generators import paper_instances
+from packbench.datasets.sequencing.generators import conflicting_instances, paper_instances
 
 _HERE = Path(__file__).parent
 
@@ -18,6 +18,11 @@ SETS = (
         "paper",
         "Ten generated instances of the COIN-F paper's shapes, 12 to 100 cars",
         documents=paper_instances,
+    ),
+    InstanceSet(
+        "conflicting",
+        "Ten generated days of the same shapes, whose objectives conflict so that fronts are large",
+        documents=conflicting_instances,
     ),
     InstanceSet(
         "roadef-a",

@@ -1,4 +1,9 @@
-"""COIN-F: COIN with its step set by a fuzzy controller. The corners are our reading."""
+"""COIN-F, Tanontong and Chutima's method: COIN (see `coin.py`) with a fuzzy step.
+
+Once a period, a controller sets the step from two inputs. PC is how far the generation's own first
+Pareto rank has moved, and NC is how many generations did not improve the archive. The paper's
+membership functions are lost, so their corners are our reading of its worked example.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,7 +19,7 @@ from packbench.solvers.sequencing.population.base import Generations
 
 LOW, MEDIUM, HIGH = range(3)
 RULES = ((MEDIUM, HIGH, HIGH), (MEDIUM, MEDIUM, MEDIUM), (LOW, LOW, MEDIUM))
-"""The level of the step, by that of the front's progress (PC) and of the stall (NC)."""
+"""This gives the level of the step, with a row for each level of PC and a column for NC."""
 
 Corners = tuple[float, float, float, float]
 """Low falls from the first to the second; high rises from the third to the fourth."""
@@ -31,7 +36,7 @@ class CoinF(Coin):
     levels: tuple[float, float, float] = (0.1, 0.2, 0.3)
     progress_corners: Corners = (0.0, 0.28, 0.42, 0.7)
     stall_corners: Corners = (0.0, 0.4, 0.6, 1.0)
-    """As shares of the period."""
+    """These are shares of the period."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,14 +51,14 @@ class CoinF(Coin):
     def steps(self, generations: Generations) -> Iterator[float]:
         step = self.step
         while True:
-            earlier, stalls = generations.archive.values, 0
+            earlier, stalls = generations.first_rank(), 0
             for _ in range(self.period):
                 yield step
                 stalls += not generations.improved
-            step = self.controlled_step(progress(generations.archive.values, earlier), stalls)
+            step = self.controlled_step(progress(generations.first_rank(), earlier), stalls)
 
     def controlled_step(self, advance: float, stalls: int) -> float:
-        """k from PC and NC: the levels' mean, weighted by their rules' root sum of squares."""
+        """Returns k: the mean of the levels, each weighted by its rules' root sum of squares."""
         squares = [0.0, 0.0, 0.0]
         for rules, one in zip(RULES, memberships(advance, self.progress_corners), strict=True):
             others = memberships(stalls / self.period, self.stall_corners)
@@ -70,9 +75,7 @@ def memberships(value: float, corners: Corners) -> tuple[float, float, float]:
 
 
 def progress(front: FloatArray, earlier: FloatArray) -> float:
-    """PC: the mean distance to the nearest earlier point, in objectives scaled by their ranges."""
-    if front is earlier:
-        return 0.0
+    """Returns PC: the mean distance to the nearest earlier point, in scaled objectives."""
     ranges = np.maximum(np.ptp(np.concatenate((front, earlier)), axis=0), 1)
     front, earlier = front / ranges, earlier / ranges
     batches = np.array_split(front, 1 + len(front) * len(earlier) // _PAIRS_IN_BATCH)

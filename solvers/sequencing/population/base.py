@@ -11,7 +11,7 @@ from packbench.problems.sequencing import Instance, Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.parameters import in_range
-from packbench.solvers.sequencing.archive import MAX_POINTS, ParetoArchive
+from packbench.solvers.sequencing.archive import MAX_POINTS, ParetoArchive, non_dominated
 from packbench.solvers.sequencing.evaluation.arrays import Cars
 from packbench.solvers.sequencing.evaluation.encoding import DayEncoding
 from packbench.solvers.sequencing.evaluation.evaluator import evaluate, steps_to_evaluate
@@ -31,11 +31,16 @@ class Generations:
         self.encoding, self.archive, self.run = encoding, archive, run
         self.count, self.improved = 0, False
         self._limit = limit
+        self._values: FloatArray = np.empty((0, len(encoding.units)))
         self._score = partial(_repaired_and_scored, encoding)
         self._share = 1 + _STEPS_IN_SHARE // steps_to_evaluate(encoding)
 
     def should_continue(self) -> bool:
         return self.count == 0 or (self.count != self._limit and self.run.has_budget())
+
+    def first_rank(self) -> FloatArray:
+        """Returns the distinct points of the last generation that no other of it dominates."""
+        return self._values[non_dominated(self._values)]
 
     def score(self, orders: Cars) -> tuple[Cars, FloatArray]:
         """Returns the orders, repaired to keep a hard paint limit, and their objective values.
@@ -52,6 +57,7 @@ class Generations:
             del shares[: run.workers]
         orders, values = map(np.concatenate, zip(*scored, strict=True))
         run.spend(len(orders))
+        self._values = values
         self.count, self.improved = self.count + 1, self.archive.add(orders, values)
         return orders, values
 

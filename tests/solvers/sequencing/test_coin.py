@@ -1,6 +1,7 @@
 """The paper's worked examples, and what the three COIN solvers must do."""
 
 from collections import Counter
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -48,8 +49,27 @@ def test_progress_is_the_mean_scaled_distance_to_the_earlier_front():
     assert progress(front, earlier) == pytest.approx((0 + 0.5**0.5 + 0.2) / 3)
 
 
+def test_the_worked_example_of_progress():
+    front = np.array([[8, 71.4375, 4], [10, 65.71875, 5], [10, 63.0625, 7]])
+    earlier = np.array([[10, 65.375, 5], [8, 69.1875, 6]])
+    assert progress(front, earlier) == pytest.approx(0.4937, abs=1e-4)
+
+
+def test_progress_is_of_each_generations_own_first_rank(monkeypatch):
+    """The archive never gets worse, but the first rank of a random sample often does."""
+    fronts = []
+    monkeypatch.setattr(
+        "packbench.solvers.sequencing.coin_f.progress", lambda *pair: fronts.append(pair) or 0.0
+    )
+    blind = {"step": 0, "levels": [0, 0, 0], "generations": 51}
+    packbench.solve("sequencing/samples#van-shift", "coin-f", evaluations=10**6, params=blind)
+    assert len(fronts) == 10
+    assert all((later[1] == now[0]).all() for now, later in pairwise(fronts))
+    assert any((front.min(axis=0) > earlier.min(axis=0)).any() for front, earlier in fronts)
+
+
 def test_the_step_is_set_once_a_period():
-    stalled = SimpleNamespace(archive=SimpleNamespace(values=np.ones((1, 2))), improved=False)
+    stalled = SimpleNamespace(first_rank=lambda: np.ones((1, 2)), improved=False)
     steps = CoinF(period=3).steps(stalled)
     assert [next(steps) for _ in range(5)] == pytest.approx([0.1, 0.1, 0.1, 0.3, 0.3])
 
