@@ -1,11 +1,11 @@
-"""What a solver is, and what it is given."""
+"""Defines what a solver is, and the context that it is given for one run."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -15,9 +15,12 @@ from packbench.problems.errors import InputError
 from packbench.problems.fields import as_number
 
 Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+Result = TypeVar("Result")
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+# Each statistic becomes a column of the results and a metric in MLflow.
+MAX_STATISTICS = 100
 
 
 class Solver(Protocol):
@@ -29,12 +32,13 @@ class Solver(Protocol):
       `nesting/mine` solves nesting.
     - `validate(instance)` raises `InputError` for an instance that the solver cannot take.
     - `warm_up()` compiles its kernels and imports its libraries, before the clock starts.
-    - `files`, relative paths that travel with it to a cluster's nodes.
-    - `takes_document: ClassVar[bool]`, to get the instance as JSON values, under a blank name.
+    - `files` lists its data files by relative path. They travel with it to a cluster's nodes,
+      and count as part of its code.
+    - `takes_document: ClassVar[bool]` asks for the instance as JSON values, under a blank name.
     """
 
     def solve(self, instance: Any, run: Context) -> Any:
-        """Return the best plan found, by the end of the budget."""
+        """Returns the best plan found, by the end of the budget."""
 
 
 class MalformedPlanError(Exception):
@@ -69,6 +73,8 @@ class Improvement:
     bound: float | None
     seconds: float
     evaluations: int
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    """What the solver had logged by then."""
 
 
 def in_turn(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
@@ -95,6 +101,7 @@ class Context:
         self.evaluations = 0
         self.best: Improvement | None = None
         self.bound: float | None = None
+        self.statistics: dict[str, float] = {}
         self._mapper = mapper
         self._listener = listener
         self._stopped = False
@@ -110,13 +117,13 @@ class Context:
         return time.perf_counter() - self._start
 
     def seconds_left(self) -> float:
-        """Never negative; infinite without a time limit."""
+        """Returns the time that is left: never negative, and infinite without a time limit."""
         if self._stopped:
             return 0.0
         return max(0.0, (self.budget.seconds or math.inf) - self.seconds)
 
     def evaluations_left(self, at_most: int) -> int:
-        """How many of the next `at_most` evaluations the budget allows."""
+        """Returns how many of the next `at_most` evaluations the budget allows."""
         if self.budget.evaluations is None:
             return at_most
         return max(0, min(at_most, self.budget.evaluations - self.evaluations))
@@ -125,17 +132,17 @@ class Context:
         return self.evaluations_left(1) > 0 and self.seconds_left() > 0
 
     def progress(self) -> float:
-        """The share of the budget that is used, from 0 to 1: for cooling schedules and phases."""
+        """Returns the share of the budget that is used, from 0 to 1."""
         if self.budget.evaluations is not None:
             return min(1.0, self.evaluations / self.budget.evaluations)
         return min(1.0, self.seconds / (self.budget.seconds or math.inf))
 
     def spend(self, evaluations: int = 1) -> None:
-        """Count work against the budget. Each solver says what one evaluation is."""
+        """Counts work against the budget. Each solver says what one evaluation is."""
         self.evaluations += int(evaluations)
 
     def report(self, plan: Any, objective: float) -> None:
-        """Offer a feasible plan, which must not change afterwards. A worse one is ignored.
+        """Offers a feasible plan, which must not change afterwards. A worse one is ignored.
 
         The last one taken is the result if the solver has to be killed.
         """
@@ -144,15 +151,26 @@ class Context:
             self._take(plan, float(objective), None)
 
     def report_front(self, plan: Any, points: Iterable[Iterable[float]]) -> None:
-        """Offer the whole Pareto front so far. Each call is stored, so call it sparingly."""
+        """Offers the whole Pareto front so far. Each call is stored, so call it sparingly."""
         self._take(plan, None, tuple(tuple(map(float, point)) for point in points))
 
     def prove(self, bound: float) -> None:
-        """State a proven lower bound. A plan that meets it is recorded as optimal."""
+        """States a proven lower bound. A plan that meets it is recorded as optimal."""
         self.bound = float(bound) if self.bound is None else max(self.bound, float(bound))
 
-    def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-        """`[function(item) for item in items]`, spread over the run's workers.
+    def log(self, name: str, value: float) -> None:
+        """Records a statistic of the solver's own as a metric of the run. The last value counts."""
+        if not (isinstance(name, str) and name):
+            raise TypeError(f"run.log takes a name and a number, not {name!r} as the name")
+        if name not in self.statistics and len(self.statistics) >= MAX_STATISTICS:
+            raise ValueError(f"run.log takes at most {MAX_STATISTICS} different names in a run")
+        try:
+            self.statistics[name] = float(value)
+        except (TypeError, ValueError):
+            raise TypeError(f"run.log({name!r}, ...) takes a number, not {value!r}") from None
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Returns `[function(item) for item in items]`, spread over the run's workers.
 
         Workers are threads that share `function`, or processes that each get one pickled copy
         and keep it for as long as the same object is passed. So pass the same callable object
@@ -162,10 +180,12 @@ class Context:
         return self._mapper(function, list(items))
 
     def stop(self) -> None:
-        """End the budget now. Any thread may call this."""
+        """Ends the budget now. Any thread may call this."""
         self._stopped = True
 
     def _take(self, plan: Any, objective: float | None, front: Front | None) -> None:
-        self.best = Improvement(plan, objective, front, self.bound, self.seconds, self.evaluations)
+        self.best = Improvement(
+            plan, objective, front, self.bound, self.seconds, self.evaluations, {**self.statistics}
+        )
         if self._listener:
             self._listener(self.best)

@@ -10,9 +10,22 @@ from typing import Any, Literal
 from packbench.problems.errors import InputError, shown, unknown
 from packbench.problems.fields import as_number
 
+_EARLIER = "packbench.earlier"
+
+
+def added(earlier: Any, *, default: Any = dataclasses.MISSING) -> Any:
+    """Declares a parameter that a solver gained after a release: `depth: int = added(3)`.
+
+    `earlier` is the value at which the solver does what it did before, and it must never change.
+    At that value the parameter is left out of run ids, so stored runs still count. It is also the
+    default, unless `default` gives another.
+    """
+    chosen = earlier if default is dataclasses.MISSING else default
+    return dataclasses.field(default=chosen, metadata={_EARLIER: earlier})
+
 
 def in_range(solver: object, name: str, low: float, high: float | None = None) -> None:
-    """For `__post_init__`: refuse a parameter outside [low, high]. None passes."""
+    """Refuses a parameter outside [low, high], for use in `__post_init__`. None passes."""
     value = getattr(solver, name)
     if value is not None and (value < low or (high is not None and value > high)):
         wanted = f"at least {low}" if high is None else f"between {low} and {high}"
@@ -24,7 +37,7 @@ def parameter_names(solver_class: type) -> list[str]:
 
 
 def build(solver_class: type, parameters: Mapping[str, Any]) -> Any:
-    """The solver, with each value converted to the type that its field declares."""
+    """Returns the solver, with each value converted to the type that its field declares."""
     names, hints = parameter_names(solver_class), typing.get_type_hints(solver_class)
     for name in parameters:
         if name not in names:
@@ -37,8 +50,25 @@ def build(solver_class: type, parameters: Mapping[str, Any]) -> Any:
 
 
 def parameters_of(solver: Any) -> dict[str, Any]:
-    """Every parameter, as JSON values."""
+    """Returns every parameter, as JSON values."""
     return {name: _plain(getattr(solver, name)) for name in parameter_names(type(solver))}
+
+
+def earlier_values(solver_class: type) -> dict[str, Any]:
+    """Returns, as JSON values, the `earlier` value of each parameter declared with `added`."""
+    fields = [field for field in dataclasses.fields(solver_class) if _EARLIER in field.metadata]
+    return {field.name: _plain(field.metadata[_EARLIER]) for field in fields}
+
+
+def class_defaults(solver_class: type) -> dict[str, Any]:
+    """Returns, as JSON values, the default of each parameter that has one in the class."""
+    defaults = {}
+    for field in dataclasses.fields(solver_class):
+        if field.default is not dataclasses.MISSING:
+            defaults[field.name] = _plain(field.default)
+        elif field.default_factory is not dataclasses.MISSING:
+            defaults[field.name] = _plain(field.default_factory())
+    return defaults
 
 
 def _plain(value: Any) -> Any:

@@ -145,7 +145,11 @@ class Driver:
             from packbench.runner.execution.ray_cluster.pool import Pool
 
             config = WorkerConfig(
-                self._sources, options.plugins, options.memory_mb, options.pictures, scratch
+                self._sources,
+                options.plugins,
+                options.memory_mb,
+                options.pictures != "none",
+                scratch,
             )
             self._pool = Pool(options.cluster, config, options.retries)
             self._ray.callback(self._pool.close)

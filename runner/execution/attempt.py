@@ -34,7 +34,7 @@ def hard_limit(budget: Budget) -> float | None:
 
 def warm_up(setting: Setting) -> None:
     """Compile the solver's kernels, or load them from the cache, once per process."""
-    if (key := (setting.target, setting.params)) not in _warm:
+    if (key := (setting.target, setting.values)) not in _warm:
         if prepare := getattr(setting.solver(), "warm_up", None):
             prepare()
         _warm.add(key)

@@ -48,7 +48,8 @@ def resolved(config: DictConfig, values: Mapping[str, Any]) -> dict[str, Any]:
         # Setting one limit replaces the other, or a time limit would spoil a repeatable run.
         if any(key in values for key in BUDGET_KEYS):
             config.budget = {"seconds": None, "evaluations": None}
-        known = list(_dotted_keys(OmegaConf.to_container(config)))
+        # A user's own tracking file need not list the optional `detail`.
+        known = [*_dotted_keys(OmegaConf.to_container(config)), "tracking.detail"]
         for key, value in values.items():
             if key not in known and not key.startswith("fields."):
                 raise unknown("key", key, [*GROUPS, *known])

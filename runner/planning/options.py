@@ -6,14 +6,11 @@ from typing import Any
 
 from packbench.problems.errors import InputError, shown, unknown
 from packbench.problems.fields import Fields
+from packbench.runner.console.redaction import remember_secrets
+from packbench.runner.planning.cluster_options import Cluster, read_cluster
 from packbench.runner.results.outcome import Status
 
-
-@dataclass(frozen=True)
-class Cluster:
-    address: str | None = None
-    """None for a local Ray of our own."""
-    cpus: int | None = None
+STALE, OTHER_VERSIONS = "stale", "other_versions"
 
 
 @dataclass(frozen=True)
@@ -26,12 +23,16 @@ class Options:
     memory_mb: float | None
     retries: int
     rerun: tuple[str, ...]
-    pictures: bool
+    """The statuses that run again, and `STALE` or `OTHER_VERSIONS` for runs of other code."""
+    pictures: str
+    """Which solutions are drawn: "all", "best" or "none"."""
     report: bool
+    tracking_detail: str = "runs"
+    """What MLflow gets: "runs" for every run, or "summary" for the settings' summaries only."""
 
 
 def listed(value: Any) -> list[Any]:
-    """One value or a list of them, as a list."""
+    """Returns one value, or a list of them, as a list."""
     if value is None:
         return []
     return list(value) if isinstance(value, list | tuple) else [value]
@@ -41,32 +42,31 @@ def read_options(config: Fields) -> Options:
     name = config.text("name")
     if not name.strip() or name.startswith("/") or ".." in PurePosixPath(name).parts:
         raise InputError(f"name {shown(name)} cannot name a result folder; to move that, use --out")
-    tracking = Fields(config.get("tracking"), ("kind", "uri"), "tracking")
+    tracking = Fields(config.get("tracking"), ("kind", "uri", "detail"), "tracking")
+    remember_secrets(tracking.text("uri", ""))
     rerun = tuple(listed(config.get("rerun", [])))
     for status in rerun:
-        if status not in list(Status):
-            raise unknown("status in rerun", status, list(map(str, Status)))
+        if status not in (known := [*map(str, Status), STALE, OTHER_VERSIONS]):
+            raise unknown("status in rerun", status, known)
     return Options(
         name=name,
-        cluster=_cluster(Fields(config.get("cluster"), ("kind", "cpus", "address"), "cluster")),
+        cluster=read_cluster(config.get("cluster")),
         tracked=tracking.choice("kind", ("mlflow", "none")) == "mlflow",
         tracking_uri=tracking.text("uri", "") or None,
         plugins=tuple(map(str, listed(config.get("plugins", [])))),
         memory_mb=config.number("memory_mb", above=0) if config.has("memory_mb") else None,
         retries=config.whole("retries", 0, at_least=0),
         rerun=rerun,
-        pictures=config.flag("pictures"),
+        pictures=_pictures(config),
         report=config.flag("report"),
+        tracking_detail=tracking.choice("detail", ("runs", "summary"), "runs"),
     )
 
 
-def _cluster(fields: Fields) -> Cluster:
-    cpus = fields.whole("cpus", at_least=1) if fields.has("cpus") else None
-    if fields.choice("kind", ("local", "existing")) == "local":
-        if fields.has("address"):
-            raise fields.error("an address needs cluster=existing")
-        return Cluster(None, cpus)
-    address = fields.text("address")
-    if "://" in address or address == "local":
-        raise fields.error(f"the address must be the head's HOST:PORT, not {shown(address)}")
-    return Cluster(address, cpus)
+def _pictures(config: Fields) -> str:
+    value = config.get("pictures")
+    if isinstance(value, bool):
+        return "all" if value else "none"
+    if str(value).lower() != "best":
+        raise config.error(f"pictures must be true, false or best, not {shown(value)}")
+    return "best"

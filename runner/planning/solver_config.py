@@ -12,7 +12,7 @@ from packbench.problems.errors import InputError, naming, unknown
 from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.user_code import import_target
 from packbench.solvers.contract import Solver
-from packbench.solvers.parameters import build, parameter_names, parameters_of
+from packbench.solvers.parameters import build, earlier_values, parameter_names, parameters_of
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,15 @@ class Setting:
     name: str
     target: str
     params: str
-    """Every parameter, as JSON text."""
+    """The parameters that identify it, as JSON text: all but added ones at their earlier value."""
     label: str
     """The name, then the parameters that are swept or differ from the solver's YAML file."""
     problem: str
+    values: str
+    """Every parameter, as JSON text."""
 
     def solver(self) -> Solver:
-        solver: Solver = build(import_target(self.target), json.loads(self.params))
+        solver: Solver = build(import_target(self.target), json.loads(self.values))
         return solver
 
     def validate(self, instance: Instance) -> None:
@@ -95,7 +97,11 @@ class SolverConfig:
             for name, value in values.items()
             if value != self._standard[name] or name in swept
         ]
-        params = json.dumps(values, sort_keys=True, ensure_ascii=False)
-        return Setting(
-            self.name, self.target, params, " ".join([self.name, *changed]), self.problem
-        )
+        earlier = earlier_values(self.solver_class).items()
+        params = {name: value for name, value in values.items() if (name, value) not in earlier}
+        label = " ".join([self.name, *changed])
+        return Setting(self.name, self.target, _json(params), label, self.problem, _json(values))
+
+
+def _json(values: Mapping[str, Any]) -> str:
+    return json.dumps(values, sort_keys=True, ensure_ascii=False)

@@ -26,5 +26,9 @@ class ResultFolder:
     def picture(self, run_id: str) -> Path:
         return self.path / "pictures" / f"{run_id}.svg"
 
+    def log(self, run_id: str) -> Path:
+        """Returns the file of a run's output. A run that printed nothing has none."""
+        return self.path / "logs" / f"{run_id}.log"
+
     def instance(self, digest: str) -> Path:
         return self.path / "instances" / f"{digest}.json"

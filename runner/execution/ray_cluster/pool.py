@@ -11,7 +11,7 @@ from packbench.problems.errors import InputError
 from packbench.runner.execution.ray_cluster.cluster_info import Nodes
 from packbench.runner.execution.ray_cluster.messages import Job, WorkerConfig
 from packbench.runner.execution.ray_cluster.slot import Slot
-from packbench.runner.planning.options import Cluster
+from packbench.runner.planning.cluster_options import Cluster
 from packbench.runner.planning.spec import RunSpec
 from packbench.runner.results.outcome import Status
 from packbench.runner.results.record import Record
