@@ -49,3 +49,8 @@ class Problem(Generic[InstanceT, PlanT]):
     default_solver: Callable[[InstanceT], str]
     exports: Mapping[str, Callable[[InstanceT, PlanT], bytes]] = field(default_factory=dict)
     """Other file formats of a plan, by extension, such as ".csv"."""
+    instance_picture: Callable[[InstanceT, str], str] | None = None
+    """Draws an instance as SVG, under a title, so that a user can see what was read."""
+    split_plan: Callable[[PlanT], Mapping[str, PlanT]] | None = None
+    """Splits a plan that is exported as several files, such as one for each sheet. Each key is
+    added to the stem of its file's name."""

@@ -78,9 +78,24 @@ class Solution:
             return _json_lines(self.document()).encode("utf-8", errors="backslashreplace")
         return self.instance.problem.exports[extension](self.instance.data, self.plan)
 
-    def save(self, path: str | Path) -> None:
-        """Write it as JSON, or in another of the problem's formats, by the extension."""
-        write_atomically(Path(path), self.exported(export_extension(self.instance, Path(path))))
+    def save(self, path: str | Path) -> list[Path]:
+        """Writes JSON, or another of the problem's formats, by the extension. Returns the files.
+
+        A plan on several sheets is exported as `plan-1.dxf`, `plan-2.dxf` and so on.
+        """
+        path, problem = Path(path), self.instance.problem
+        extension = export_extension(self.instance, path)
+        if extension == ".json" or problem.split_plan is None:
+            files = {path: self.exported(extension)}
+        else:
+            export = problem.exports[extension]
+            files = {
+                path.with_stem(path.stem + suffix): export(self.instance.data, piece)
+                for suffix, piece in problem.split_plan(self.plan).items()
+            }
+        for file, content in files.items():
+            write_atomically(file, content)
+        return list(files)
 
 
 def export_extension(instance: Instance, path: Path) -> str:
