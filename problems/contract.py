@@ -54,3 +54,7 @@ class Problem(Generic[InstanceT, PlanT]):
     split_plan: Callable[[PlanT], Mapping[str, PlanT]] | None = None
     """Splits a plan that is exported as several files, such as one for each sheet. Each key is
     added to the stem of its file's name."""
+    write_annotated_plan: Callable[[InstanceT, PlanT], Document] | None = None
+    """Stands in for `write_plan` in a solution file, and adds figures that `read_plan` ignores."""
+    items_key: str = ""
+    """The key of an instance file that lists its items. Their number is the instance's size."""

@@ -54,9 +54,11 @@ class Solution:
         return bool(self.objective - self.bound <= slack)
 
     def document(self) -> Document:
+        problem = self.instance.problem
+        annotated = problem.write_annotated_plan
         return {
             "format": FORMAT,
-            "problem": self.instance.problem.name,
+            "problem": problem.name,
             "instance": self.instance.name,
             "solver": self.solver,
             "seed": self.seed,
@@ -65,7 +67,11 @@ class Solution:
             "optimal": self.optimal,
             "seconds": round(self.seconds, 6),
             "evaluations": self.evaluations,
-            **self.instance.problem.write_plan(self.plan),
+            **(
+                annotated(self.instance.data, self.plan)
+                if annotated
+                else problem.write_plan(self.plan)
+            ),
         }
 
     def picture(self) -> str:
