@@ -2,47 +2,48 @@
 
 from pathlib import Path
 
-from packbench.datasets.catalogue import listed_best_known, listed_files
-from packbench.datasets.contract import InstanceSet
 from packbench.datasets.cutting.generators import large_orders, paper_orders, workshop_orders
+from packbench.datasets.sets.definition import InstanceSet
 
-_HERE = Path(__file__).parent
-_PUBLIC = {
-    "falkenauer": "100 uniform and triplet instances of Falkenauer (OR-Library), with optima",
-    "hard28": "Schoenfield's 28 hard instances, with optima",
-    "schwerin": "The first 100 instances of Schwerin and Wäscher, with optima",
-    "waescher": "The 17 hard instances of Wäscher and Gau, with optima",
-}
+_SAMPLES = Path(__file__).parent / "samples"
 
 SETS = (
-    InstanceSet(
-        "samples",
-        "Our own typical cut lists",
-        documents=lambda: sorted((_HERE / "samples").glob("*.json")),
-    ),
+    InstanceSet("samples", "Our own typical cut lists", lambda: sorted(_SAMPLES.glob("*.json"))),
     InstanceSet(
         "paper",
         "The 20 orders of the forward heuristic's paper, with optima",
-        documents=paper_orders,
-        best_known=listed_best_known(_HERE / "best_known.csv", "paper"),
+        paper_orders,
+        credit="Jaidumrong",
     ),
     InstanceSet(
         "workshop",
         "12 generated orders with kerf: several stocks, old offcuts, prices",
-        documents=workshop_orders,
+        workshop_orders,
     ),
     InstanceSet(
         "large",
         "Eight generated orders: millions of pieces, or 500 lengths in tenths of a millimetre",
-        documents=large_orders,
+        large_orders,
     ),
-    *(
-        InstanceSet(
-            name,
-            description,
-            files=listed_files(_HERE / "files.csv", name),
-            best_known=listed_best_known(_HERE / "best_known.csv", name),
-        )
-        for name, description in _PUBLIC.items()
+    InstanceSet(
+        "falkenauer", "100 uniform and triplet instances, with optima", credit="Falkenauer"
+    ),
+    InstanceSet("hard28", "28 hard instances, with optima", credit="Schoenfield"),
+    InstanceSet("schwerin", "100 instances, with optima", credit="Schwerin and Wäscher"),
+    InstanceSet("waescher", "17 hard instances, with optima", credit="Wäscher and Gau"),
+    InstanceSet(
+        "ai",
+        "250 hard instances of about 200 to 1,000 pieces, 233 with optima",
+        credit="Delorme, Iori and Martello",
+    ),
+    InstanceSet(
+        "ani",
+        "250 like them whose optimum lies above the rounded LP bound, 243 with optima",
+        credit="Delorme, Iori and Martello",
+    ),
+    InstanceSet(
+        "gi",
+        "240 cutting-stock instances with very long bars, 239 with optima",
+        credit="Gschwind and Irnich",
     ),
 )

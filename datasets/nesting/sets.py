@@ -2,36 +2,52 @@
 
 from pathlib import Path
 
-from packbench.datasets.catalogue import listed_best_known, listed_files
-from packbench.datasets.contract import InstanceSet
 from packbench.datasets.nesting.convex import convex_instances, convex_optima
+from packbench.datasets.sets.definition import InstanceSet
 
-_HERE = Path(__file__).parent
-
-
-def _public(name: str, description: str) -> InstanceSet:
-    return InstanceSet(
-        name,
-        description,
-        files=listed_files(_HERE / "files.csv", name),
-        best_known=listed_best_known(_HERE / "best_known.csv", name),
-    )
-
+_SAMPLES = Path(__file__).parent / "samples"
+_SPARROW = "Gardeyn and Wauters"
 
 SETS = (
     InstanceSet(
-        "samples",
-        "Our own drawings of typical jobs",
-        documents=lambda: sorted((_HERE / "samples").glob("*.json")),
+        "samples", "Our own drawings of typical jobs", lambda: sorted(_SAMPLES.glob("*.json"))
     ),
-    _public("paper", "The tabu search paper's five public instances (ESICUP XML, exact widths)"),
+    InstanceSet(
+        "paper",
+        "The tabu search paper's five public instances (ESICUP XML, exact widths)",
+        credit="Oliveira, Gomes and Ferreira; Blazewicz, Hawryluk and Walkowiak; "
+        "Hopper; Dowsland, Dowsland and Bennell",
+    ),
     InstanceSet(
         "convex",
         "13 generated convex parts, one to five times each, that fit without waste",
-        documents=convex_instances,
-        best_known=convex_optima(),
+        convex_instances,
+        built_optima=convex_optima,
     ),
-    _public("jigsaws", "dighe1 and dighe2, which fit without waste (ESICUP XML)"),
-    _public("esicup", "The 13 classic ESICUP instances, as sparrow's JSON files"),
-    _public("gardeyn", "Six industrial instances from the sparrow repository"),
+    InstanceSet(
+        "jigsaws", "dighe1 and dighe2, which fit without waste", credit="Dighe and Jakiela"
+    ),
+    InstanceSet(
+        "esicup",
+        "The 13 classic ESICUP instances, with record lengths",
+        credit=f"ESICUP's contributors, in the files of {_SPARROW}",
+    ),
+    InstanceSet("gardeyn", "Six of the instances of gardeyn-all", credit=_SPARROW),
+    InstanceSet("gardeyn-all", "Ten industrial instances, with record lengths", credit=_SPARROW),
+    InstanceSet("gardeyn-free", "The same ten, with parts that turn freely", credit=_SPARROW),
+    InstanceSet(
+        "terashima1",
+        "540 jigsaws of convex pieces on square sheets, 510 with optima",
+        credit="Terashima-Marín, López-Camacho and co-authors",
+    ),
+    InstanceSet(
+        "terashima2",
+        "480 jigsaws with concave pieces on square sheets, with optima",
+        credit="López-Camacho, Terashima-Marín and co-authors",
+    ),
+    InstanceSet(
+        "furniture",
+        "Nine real furniture jobs on sheets",
+        credit="users of OpenCutList, collected by Fontan",
+    ),
 )

@@ -2,38 +2,29 @@
 
 from pathlib import Path
 
-from packbench.datasets.catalogue import listed_best_known, listed_files
-from packbench.datasets.contract import InstanceSet
-from packbench.datasets.sequencing.generators import conflicting_instances, paper_instances
+from packbench.datasets.sequencing.generators import paper_instances
+from packbench.datasets.sets.definition import InstanceSet
 
-_HERE = Path(__file__).parent
+_SAMPLES = Path(__file__).parent / "samples"
+_RENAULT = "Renault, for the ROADEF 2005 challenge"
 
 SETS = (
     InstanceSet(
         "samples",
         "Our own made-up shifts: one with a Pareto front, one ranked",
-        documents=lambda: sorted((_HERE / "samples").glob("*.json")),
+        lambda: sorted(_SAMPLES.glob("*.json")),
     ),
     InstanceSet(
         "paper",
         "Ten generated instances of the COIN-F paper's shapes, 12 to 100 cars",
-        documents=paper_instances,
+        paper_instances,
     ),
-    InstanceSet(
-        "conflicting",
-        "Ten generated days of the same shapes, whose objectives conflict so that fronts are large",
-        documents=conflicting_instances,
-    ),
-    InstanceSet(
-        "roadef-a",
-        "16 real Renault days of 335 to 1,315 cars (ROADEF 2005, set A)",
-        files=listed_files(_HERE / "files.csv", "roadef-a"),
-        by_folder=True,
-    ),
+    InstanceSet("roadef-a", "The 16 real days of set A", credit=_RENAULT, by_folder=True),
+    InstanceSet("roadef-b", "The 45 real days of set B", credit=_RENAULT, by_folder=True),
+    InstanceSet("roadef-x", "The 19 real days of set X", credit=_RENAULT, by_folder=True),
     InstanceSet(
         "csplib",
-        "The 79 instances of CSPLib's problem 001, 100 and 200 cars",
-        files=listed_files(_HERE / "files.csv", "csplib"),
-        best_known=listed_best_known(_HERE / "best_known.csv", "csplib"),
+        "79 instances of 100 and 200 cars, with best known values",
+        credit="the contributors to CSPLib's problem 001",
     ),
 )

@@ -1,8 +1,9 @@
-"""`packbench list`."""
+"""`packbench list` shows the solvers, instance sets and experiments that can be named."""
 
 import argparse
 import json
 
+from packbench.problems.errors import InputError
 from packbench.runner.cli import options
 from packbench.runner.console.terminal import aligned
 
@@ -15,12 +16,24 @@ def _solvers() -> dict[str, str]:
 
 
 def _instances() -> dict[str, str]:
-    from packbench.datasets.catalogue import all_sets
+    from packbench.datasets.sets.catalogue import all_sets
 
-    return {
-        name: entry.description + (" [download]" if entry.files else "")
-        for name, entry in all_sets().items()
-    }
+    return {name: _set_summary(name) for name in all_sets()}
+
+
+def _set_summary(name: str) -> str:
+    from packbench.datasets.sets.catalogue import find_set
+    from packbench.datasets.sets.listing import listed_files
+    from packbench.datasets.sets.user_sets import UserSet
+
+    try:
+        entry = find_set(name)
+    except InputError as error:  # One faulty file of the user's must not hide the other sets.
+        return str(error)
+    if isinstance(entry, UserSet):
+        return f"{entry.description} [{entry.path}]".lstrip()
+    credit = f" ({entry.credit})" if entry.credit else ""
+    return entry.description + credit + (" [download]" if listed_files(name) else "")
 
 
 def _experiments() -> dict[str, str]:
