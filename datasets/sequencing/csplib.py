@@ -1,4 +1,4 @@
-"""CSPLib's problem 001: one instance in a file, or many under `# Problem NAME` headings."""
+"""Reads CSPLib's problem 001: one instance in a file, or many under `# Problem NAME` headings."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _Rows = list[tuple[int, list[int]]]
 
 
 def _blocks(text: str) -> Iterator[tuple[str, _Rows]]:
-    """Each instance's name, if any, and its rows of numbers with their line numbers."""
+    """Yields each instance's name, if any, and its rows of numbers with their line numbers."""
     name = ""
     rows: _Rows = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -34,7 +34,7 @@ def _blocks(text: str) -> Iterator[tuple[str, _Rows]]:
 
 
 def _recognises(source: Source) -> bool:
-    """Three numbers, then the ratios or a first class, as wide as those numbers say."""
+    """Looks for three numbers, then the ratios or a first class, as wide as those numbers say."""
     lines = (line.strip() for line in source.head.split("\n"))
     rows = [line.split() for line in lines if _NUMBERS.fullmatch(line)]
     if len(rows) < 2 or len(rows[0]) != 3:

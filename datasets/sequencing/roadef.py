@@ -1,5 +1,9 @@
-"""A day of the ROADEF 2005 challenge: a folder of four tables with semicolons."""
+"""Reads the days of the ROADEF 2005 challenge, each a folder of four tables with semicolons.
 
+The cars of the latest date are the day's, and all earlier ones are the previous cars.
+"""
+
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -19,7 +23,7 @@ _OBJECTIVES = {
 
 
 def _days(source: Source) -> list[Path]:
-    """The folder itself, the folder of a vehicles.txt, or the days inside a folder."""
+    """Returns the folder itself, the folder of a vehicles.txt, or the days inside a folder."""
     if source.path.name == _VEHICLES:
         return [source.path.parent] if source.head.lower().startswith("date;") else []
     try:
@@ -33,7 +37,7 @@ def _read(source: Source) -> list[Document]:
     return [_read_day(folder, source.options) for folder in _days(source)]
 
 
-def _read_day(folder: Path, settings: Mapping[str, str]) -> Document:
+def _read_day(folder: Path, options: Mapping[str, str]) -> Document:
     document: Document = {"name": folder.resolve().name, "ranked": True, "paint_batch_rule": "hard"}
     for name, read in (
         ("optimization_objectives.txt", _objectives),
@@ -42,7 +46,7 @@ def _read_day(folder: Path, settings: Mapping[str, str]) -> Document:
         (_VEHICLES, _cars),
     ):
         with naming(f"{document['name']}/{name}"):
-            document |= read(Source(folder / name, settings))
+            document |= read(Source(folder / name, options))
     return document
 
 
@@ -85,12 +89,22 @@ def _cars(source: Source) -> Document:
     today = cars[-1][0]
     return {
         "previous_cars": [car for day, _, car in cars if day != today],
-        "cars": [car for day, _, car in cars if day == today],
+        "cars": _with_unique_ids([car for day, _, car in cars if day == today]),
     }
 
 
+def _with_unique_ids(cars: list[Document]) -> list[Document]:
+    """Numbers each later use of an identifier, since Renault's files repeat some."""
+    uses: Counter[str] = Counter()
+    for car in cars:
+        uses[name := car["id"]] += 1
+        if uses[name] > 1:
+            car["id"] = f"{name} ({uses[name]})"
+    return cars
+
+
 def _rows(source: Source, width: int) -> Iterator[tuple[int, list[str]]]:
-    """The rows below the header, with their line numbers. There is at least one."""
+    """Yields the rows below the header with their line numbers, and refuses a table of none."""
     lines = enumerate(map(_cells, source.text.split("\n")), 1)
     rows = [(line, cells) for line, cells in lines if any(cells)][1:]
     if not rows:

@@ -53,6 +53,19 @@ def test_refuses_with_the_cause(folder, name, old, new, message):
         packbench.load(folder({name: FILES[name].replace(old, new)}))
 
 
+def test_reads_the_habits_of_sets_b_and_x(folder):
+    """They end rows with a semicolon, may lack low priorities, and repeat identifiers."""
+    rows = ["Date;SeqRank;Ident;Paint Color;HPRC1", "2004 52 5;9;7;1;1", "2004 52 5;10;7;1;0"]
+    rows += ["2005 1 1;1;7;2;1", "2005 1 1;2;8;1;0", "2005 1 1;10;7;1;0"]
+    files = {
+        "vehicles.txt": ";\r\n".join(rows) + ";",
+        "ratios.txt": "Ratio;Prio;Ident;\n1/2;1;HPRC1;",
+    }
+    day = packbench.load(folder(files)).data
+    assert [(car.id, car.colour) for car in day.cars] == [("7", "2"), ("8", "1"), ("7 (2)", "1")]
+    assert [car.options for car in day.previous_cars] == [{"HPRC1"}, set()]
+
+
 def test_names_a_missing_file(folder):
     day = folder()
     (day / "ratios.txt").unlink()

@@ -58,7 +58,8 @@ def test_public_sets_have_credit_and_every_value_has_a_source():
     ],
 )
 def test_one_instance_needs_only_its_own_files(mirror, tmp_path, monkeypatch, address, files):
-    assert len(paths := fetch_set(address)) == files
+    paths = fetch_set(address)
+    assert len(paths) == files
     for path in paths:
         (copy := tmp_path / path.relative_to(mirror)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(path, copy)
