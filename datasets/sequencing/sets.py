@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from packbench.datasets.sequencing.generators import paper_instances
+from packbench.datasets.sequencing.generators import conflicting_instances, paper_instances
 from packbench.datasets.sets.definition import InstanceSet
 
 _SAMPLES = Path(__file__).parent / "samples"
@@ -18,6 +18,11 @@ SETS = (
         "paper",
         "Ten generated instances of the COIN-F paper's shapes, 12 to 100 cars",
         paper_instances,
+    ),
+    InstanceSet(
+        "conflicting",
+        "Ten generated days of the same shapes, whose objectives conflict so that fronts are large",
+        conflicting_instances,
     ),
     InstanceSet("roadef-a", "The 16 real days of set A", credit=_RENAULT, by_folder=True),
     InstanceSet("roadef-b", "The 45 real days of set B", credit=_RENAULT, by_folder=True),

@@ -36,7 +36,7 @@ def test_the_command_line_names_sets_beside_files_and_overrides():
 
 def test_experiments_and_the_api_name_sets_too():
     Path("conf/experiment").mkdir(parents=True)
-    Path("conf/experiment/mine.yaml").write_text("instances: {x: [a/one.json, b/*], y: a/two.json}")
+    Path("conf/experiment/mine.yaml").write_text("instances: [x: [a/one.json, b/*], y: a/two.json]")
     expected = {"one": "x", "three": "x", "two": "y"}
     assert sets_of(make_plan(["experiment=mine"])) == expected
     named = as_addresses({"x": ["a/one.json", "b/*"], "y": Path("a/two.json")})
