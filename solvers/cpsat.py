@@ -11,22 +11,22 @@ from ortools.sat.python import cp_model
 from packbench.solvers.contract import Context
 
 WORK_PER_EVALUATION = 0.001
-"""In CP-SAT's deterministic seconds."""
+"""One evaluation is this many of CP-SAT's deterministic seconds."""
 
 MAX_VARIABLES = 100_000
-"""Of a published model. Building one of this size takes about a second."""
+"""The most variables of a published model. Building one of this size takes about a second."""
 
 _POLL_SECONDS = 0.02
 
 
-class Ending(NamedTuple):
+class CpSatResult(NamedTuple):
     complete: bool
     """Whether the last solution is optimal, or there is none."""
     bound: int | None
-    """On the objective, which must be whole and have no constant term."""
+    """A lower bound on the objective, which must be whole and have no constant term."""
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):
+class _SolutionQueue(cp_model.CpSolverSolutionCallback):
     def __init__(self) -> None:
         super().__init__()
         self.solutions: queue.SimpleQueue[list[int] | None] = queue.SimpleQueue()
@@ -41,11 +41,11 @@ def solve_model(
     on_solution: Callable[[Sequence[int]], None],
     evaluations: int | None = None,
     **parameters: Any,
-) -> Ending:
-    """One worker, for at most `evaluations`. A solution lists the values by variable index."""
+) -> CpSatResult:
+    """Solves on one worker, for at most `evaluations`. A solution lists values by index."""
     if not run.has_budget():
-        return Ending(False, None)
-    solver, relay = cp_model.CpSolver(), _Relay()
+        return CpSatResult(False, None)
+    solver, callback = cp_model.CpSolver(), _SolutionQueue()
     settings = {"num_workers": 1, "catch_sigint_signal": False, **parameters}
     settings["random_seed"] = int(run.rng.integers(2**31))
     allowed = run.evaluations_left(evaluations or 10**15)
@@ -53,15 +53,15 @@ def solve_model(
     settings["max_time_in_seconds"] = run.seconds_left()
     for name, value in settings.items():
         setattr(solver.parameters, name, value)
-    # In a thread of its own, so that this one can report solutions and notice an early stop.
+    # CP-SAT gets its own thread, so that this one can report solutions and notice an early stop.
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(solver.solve, model, relay)
-        future.add_done_callback(lambda _: relay.solutions.put(None))
+        future = pool.submit(solver.solve, model, callback)
+        future.add_done_callback(lambda _: callback.solutions.put(None))
         while True:
             if not run.seconds_left():
                 solver.stop_search()
             try:
-                if (solution := relay.solutions.get(timeout=_POLL_SECONDS)) is None:
+                if (solution := callback.solutions.get(timeout=_POLL_SECONDS)) is None:
                     break
             except queue.Empty:
                 continue
@@ -69,7 +69,10 @@ def solve_model(
     status, response = future.result(), solver.response_proto
     run.spend(min(allowed, math.floor(response.deterministic_time / WORK_PER_EVALUATION) + 1))
     bounded = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Ending(
+    return CpSatResult(
         status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
         response.inner_objective_lower_bound if bounded else None,
     )
+
+
+Ending = CpSatResult

@@ -1,4 +1,4 @@
-"""The public bin-packing formats. They load with the goal `cost`, and bars of cost 1."""
+"""Reads the public bin-packing formats, which load with the goal `cost` and bars of cost 1."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ _NUMBER = r"\d+(\.\d*)?"
 
 
 def _read_or_library(source: Source) -> list[Document]:
-    """The number of instances; for each a name, `capacity items best`, and a length a line."""
+    """Reads a count of instances, each with a name, `capacity items best` and the lengths."""
     lines, documents = Lines(source.text), []
     for _ in range(lines.count("the number of instances")):
         name = lines.text("an instance's name")
@@ -25,7 +25,7 @@ def _read_or_library(source: Source) -> list[Document]:
 
 
 def _read_named_lists(source: Source) -> list[Document]:
-    """For each instance a quoted name, and then BPPLIB's cutting-stock format."""
+    """Reads instances that each have a quoted name, and then BPPLIB's cutting-stock format."""
     lines, documents = Lines(source.text), []
     while not lines.ended:
         name = "".join(lines.text("an instance's name").strip("'").split())
@@ -41,7 +41,7 @@ def _read_bpplib(source: Source) -> list[Document]:
 
 
 def _read_list(lines: Lines) -> Document:
-    """The number of lines, the capacity, and `length` or `length quantity` a line."""
+    """Reads the number of lines, the capacity, and `length` or `length quantity` on each line."""
     count = lines.count("the number of items")
     (capacity,) = lines.numbers("the capacity", 1, 1)
     return _instance(capacity, _pieces(lines, count))

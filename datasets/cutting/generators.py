@@ -1,4 +1,4 @@
-"""The paper's orders, and generated ones. The seeds are part of each set: keep them."""
+"""Loads the paper's orders and generates others, whose seeds must not change."""
 
 import csv
 import random
@@ -10,7 +10,7 @@ _ORDERS = Path(__file__).parent / "paper_orders.csv"
 
 
 def paper_orders() -> list[Document]:
-    """In the table, `3.2x3` is three pieces of 3.2 m."""
+    """Reads the table of orders, in which `3.2x3` is three pieces of 3.2 m."""
     with _ORDERS.open(encoding="utf-8", newline="") as file:
         return [
             {
@@ -27,7 +27,7 @@ def paper_orders() -> list[Document]:
 
 
 def large_orders() -> list[Document]:
-    """Millions of pieces in eight lengths, and 500 lengths in tenths of a millimetre."""
+    """Returns orders of millions of pieces, and of 500 lengths in tenths of a millimetre."""
     bar, rack = [{"id": "12000", "length": 12000}], _rack(12000, 9000, 6000)
     return [
         _order("millions-remnant", 1, 8, (300, 4000), 10**6, bar, "remnant"),
@@ -42,7 +42,7 @@ def large_orders() -> list[Document]:
 
 
 def workshop_orders() -> list[Document]:
-    """Orders of 10 to 60 lengths, from one stock, three, or one and a rack of old offcuts."""
+    """Returns orders of 10 to 60 lengths, from one stock, three, or one and old offcuts."""
     orders: list[Document] = []
     for lengths in (10, 25, 60):
         rng = random.Random(lengths)
@@ -71,7 +71,7 @@ def _rack(*lengths: int) -> list[Document]:
 
 
 def _between(rng: random.Random, low: int, high: int) -> int:
-    """From `random()`, the one method whose stream Python promises to keep."""
+    """Draws from `random()`, the one method whose stream Python promises to keep."""
     return low + int(rng.random() * (high - low + 1))
 
 
@@ -80,7 +80,7 @@ def _order(
     seed: int,
     lengths: int,
     span: tuple[int, int],
-    most_copies: int,
+    max_copies: int,
     stock: list[Document],
     goal: str,
     *,
@@ -89,7 +89,7 @@ def _order(
     rng, steps = random.Random(seed), 10 if tenths else 1
     quantities: dict[int, int] = {}
     while len(quantities) < lengths:
-        quantities[_between(rng, steps * span[0], steps * span[1])] = _between(rng, 1, most_copies)
+        quantities[_between(rng, steps * span[0], steps * span[1])] = _between(rng, 1, max_copies)
     pieces = [
         {"id": f"P{number}", "length": length / steps, "quantity": quantity}
         for number, (length, quantity) in enumerate(quantities.items(), 1)

@@ -12,13 +12,13 @@ _MAX_LINES = 2 * limits.ITEMS
 
 
 def opens_with(source: Source, *shapes: str) -> bool:
-    """Whether the first lines that hold anything match these patterns, with single spaces."""
+    """Returns whether the first lines that hold anything match these patterns."""
     lines = [" ".join(line.split()) for line in source.head.split("\n") if line.strip()]
     return len(lines) >= len(shapes) and all(map(re.fullmatch, shapes, lines))
 
 
 class Lines:
-    """Empty lines are skipped. `what` says, for a message, what the next line should hold."""
+    """Skips empty lines. Each `what` says, for a message, what the next line should hold."""
 
     def __init__(self, text: str) -> None:
         if text.count("\n") > _MAX_LINES:
@@ -37,11 +37,11 @@ class Lines:
         self._number, line = self._left.pop()
         return line
 
-    def numbers(self, what: str, fewest: int, most: int) -> list[float]:
+    def numbers(self, what: str, min_count: int, max_count: int) -> list[float]:
         line = self.text(what)
-        words = line.split(maxsplit=most)
+        words = line.split(maxsplit=max_count)
         with naming(f"line {self._number}"):
-            if not fewest <= len(words) <= most:
+            if not min_count <= len(words) <= max_count:
                 raise InputError(f"expected {what}, not {shown(line)}")
             if doubtful := [word for word in words if "," in word]:
                 raise InputError(
@@ -53,7 +53,7 @@ class Lines:
         return self.whole(self.numbers(what, 1, 1)[0], what)
 
     def whole(self, number: float, what: str) -> int:
-        """A count from the line last read."""
+        """Returns a number of the line last read, if it is a count."""
         if not isinstance(number, int) or number < 0:
             raise InputError(f"line {self._number}: {what} must be a whole number, not {number}")
         return number

@@ -1,4 +1,4 @@
-"""Generated scheduling instances. The seeds are part of each set: keep them."""
+"""Generates scheduling instances, whose seeds must not change."""
 
 import random
 from itertools import product
@@ -12,7 +12,7 @@ _PAPER_REPEATS = 10
 
 
 def paper_design() -> list[Document]:
-    """Ten instances for each number of groups and of machines, drawn as in Sukto's paper."""
+    """Returns ten instances for each number of groups and of machines, as in Sukto's paper."""
     return [
         generated(f"g{groups}-m{machines}-{repeat}", groups, machines, (50, 100), (10, 50))
         for groups, machines in product(_PAPER_SIZES, repeat=2)
@@ -21,7 +21,7 @@ def paper_design() -> list[Document]:
 
 
 def large_instances() -> list[Document]:
-    """A million jobs in 30 groups, and 10,000 distinct times."""
+    """Returns instances of a million jobs in 30 groups, and of 10,000 distinct times."""
     many, single = (33_334, 34_000), (1, 1)
     return [
         generated("million-short", 30, 100, (50, 100), many, distinct=True),
@@ -33,7 +33,7 @@ def large_instances() -> list[Document]:
 
 
 def tight_instances() -> list[Document]:
-    """Few jobs a machine and long times, where the mean load is seldom the optimum."""
+    """Returns instances of few long jobs a machine, where the mean load is seldom optimal."""
     return [
         generated(f"n{jobs}-m{machines}-{low}-{high}", jobs, machines, (low, high), (1, 1))
         for jobs, machines in ((25, 5), (36, 12), (60, 24), (100, 25), (150, 50))

@@ -1,50 +1,50 @@
-"""First fit decreasing, a pattern at a time, and cheaper bins for a finished plan."""
+"""Packs by first fit decreasing, a pattern at a time, and repairs and cheapens plans."""
 
 from bisect import bisect_left
 from collections import Counter
 
-from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, bins_by_kind
+from packbench.solvers.bin_packing.model import BinPacking, BinPlan, Pattern, bins_by_kind
 
 
-def first_fit_decreasing(packing: Packing) -> Plan:
-    """When it runs out of bins, it goes on with the largest kind, past its limit.
+def first_fit_decreasing(packing: BinPacking) -> BinPlan:
+    """Returns a plan that, if the bins run out, uses the largest kind beyond its limit.
 
     Filling one bin at a time with the largest items that fit gives the same bins as placing one
-    item at a time, and lets a pattern repeat at no cost. Of several kinds of bin, it opens the
-    one that holds the largest item at the least cost per load.
+    item at a time, and lets a pattern repeat at no cost. Of several kinds of bin, it opens the one
+    that holds the largest item at the least cost per load.
     """
-    pile = _Pile(packing)
+    unpacked = _Unpacked(packing)
     left = [kind.limit for kind in packing.kinds]
     widest = [kind.capacity for kind in packing.kinds].index(packing.largest_capacity)
-    plan: Plan = Counter()
-    while (largest := pile.largest_within(packing.largest_capacity)) is not None:
+    plan: BinPlan = Counter()
+    while (largest := unpacked.largest_within(packing.largest_capacity)) is not None:
         fills = [
-            (kind, *pile.fill(capacity))
+            (kind, *unpacked.fill(capacity))
             for kind, (capacity, _, _) in enumerate(packing.kinds)
-            if left[kind] != 0 and capacity >= pile.sizes[largest]
+            if left[kind] != 0 and capacity >= unpacked.sizes[largest]
         ]
         if not fills:
             left[widest] = None
             continue
         kind, _, taken = min(fills, key=lambda fill: packing.kinds[fill[0]].cost / fill[1])
-        bins = min(pile.counts[place] // copies for place, copies in taken)
+        bins = min(unpacked.counts[place] // copies for place, copies in taken)
         if (limit := left[kind]) is not None:
             bins = min(bins, limit)
             left[kind] = limit - bins
         for place, copies in taken:
-            pile.remove(place, bins * copies)
+            unpacked.remove(place, bins * copies)
         contents = sorted((packing.largest_first[place], copies) for place, copies in taken)
         plan[Pattern(kind, tuple(contents))] += bins
     return plan
 
 
-def completed(plan: Plan, rest: Packing) -> Plan:
-    """A partial plan, with what it leaves packed by first fit decreasing."""
+def completed(plan: BinPlan, rest: BinPacking) -> BinPlan:
+    """Returns a partial plan with the remaining items added by first fit decreasing."""
     return plan + first_fit_decreasing(rest)
 
 
-def repaired(packing: Packing, plan: Plan) -> Plan:
-    """What overflows, or lies in bins that the packing lacks, is packed anew."""
+def repaired(packing: BinPacking, plan: BinPlan) -> BinPlan:
+    """Returns the plan with what overflows, or lies in bins that do not exist, packed anew."""
     known = {pattern: bins for pattern, bins in plan.items() if pattern.kind < len(packing.kinds)}
     overfull = {pattern for pattern in known if packing.room(pattern) < 0}
     if len(known) == len(plan) and not overfull and packing.has_bins_for(plan):
@@ -53,14 +53,14 @@ def repaired(packing: Packing, plan: Plan) -> Plan:
     return completed(*packing.take(kept))
 
 
-def in_cheapest_bins(packing: Packing, plan: Plan) -> Plan:
-    """The same contents, each moved to a cheaper (or as cheap and smaller) bin that is spare."""
+def in_cheapest_bins(packing: BinPacking, plan: BinPlan) -> BinPlan:
+    """Moves each bin's contents to a spare bin that is cheaper, or as cheap and smaller."""
     kinds = packing.kinds
     if len(kinds) == 1:
         return plan
     by_cost = sorted(range(len(kinds)), key=lambda kind: (kinds[kind].cost, kinds[kind].capacity))
     used = bins_by_kind(plan)
-    moved: Plan = Counter()
+    moved: BinPlan = Counter()
     for (own, contents), bins in plan.items():
         load = packing.load(contents)
         used[own] -= bins
@@ -74,10 +74,10 @@ def in_cheapest_bins(packing: Packing, plan: Plan) -> Plan:
     return moved
 
 
-class _Pile:
-    """The unpacked items by falling size. A search skips those that have run out."""
+class _Unpacked:
+    """Holds the unpacked items in descending size. A search skips those that have run out."""
 
-    def __init__(self, packing: Packing) -> None:
+    def __init__(self, packing: BinPacking) -> None:
         self.sizes = [packing.sizes[item] for item in packing.largest_first]
         self.counts = [packing.demand[item] for item in packing.largest_first]
         self._negated = [-size for size in self.sizes]
@@ -91,7 +91,7 @@ class _Pile:
         return place if place < len(self.sizes) else None
 
     def fill(self, capacity: int) -> tuple[int, list[tuple[int, int]]]:
-        """The load of one more bin, and its copies by place."""
+        """Returns the load of one more bin, and how many copies it takes from each place."""
         room, start, taken = capacity, 0, []
         while (place := self.largest_within(room, start)) is not None:
             copies = min(self.counts[place], room // self.sizes[place])

@@ -1,4 +1,4 @@
-"""Items to pack, the kinds of bin that hold them, and plans made of patterns."""
+"""Defines the items to pack, the kinds of bin that hold them, and plans made of patterns."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 Contents = tuple[tuple[int, int], ...]
-"""Pairs of an item and its number of copies, in the order of the items."""
+"""A bin's contents are pairs of an item and its number of copies, in the order of the items."""
 
 
-class Kind(NamedTuple):
+class BinKind(NamedTuple):
     capacity: int
     cost: int
     limit: int | None = None
-    """How many such bins there are; None for any number."""
+    """The number of such bins, or None if there are any number."""
 
 
 class Pattern(NamedTuple):
@@ -24,17 +24,17 @@ class Pattern(NamedTuple):
     contents: Contents
 
 
-Plan = Counter[Pattern]
-"""How many bins follow each pattern."""
+BinPlan = Counter[Pattern]
+"""A plan counts the bins that follow each pattern."""
 
 
 @dataclass(frozen=True)
-class Packing:
-    """Pack `demand[i]` items of `sizes[i]`, each positive, into bins of the least total cost."""
+class BinPacking:
+    """Asks to pack `demand[i]` items of each positive `sizes[i]` into bins of the least cost."""
 
     sizes: tuple[int, ...]
     demand: tuple[int, ...]
-    kinds: tuple[Kind, ...]
+    kinds: tuple[BinKind, ...]
 
     @cached_property
     def volume(self) -> int:
@@ -42,7 +42,7 @@ class Packing:
 
     @cached_property
     def largest_first(self) -> list[int]:
-        """The items that have demand."""
+        """Returns the items that have demand, in descending size."""
         wanted = (item for item, count in enumerate(self.demand) if count)
         return sorted(wanted, key=self.sizes.__getitem__, reverse=True)
 
@@ -56,15 +56,15 @@ class Packing:
     def room(self, pattern: Pattern) -> int:
         return self.kinds[pattern.kind].capacity - self.load(pattern.contents)
 
-    def cost(self, plan: Plan) -> int:
+    def cost(self, plan: BinPlan) -> int:
         return sum(self.kinds[pattern.kind].cost * bins for pattern, bins in plan.items())
 
-    def has_bins_for(self, plan: Plan) -> bool:
+    def has_bins_for(self, plan: BinPlan) -> bool:
         limits = ((self.kinds[kind].limit, bins) for kind, bins in bins_by_kind(plan).items())
         return all(limit is None or bins <= limit for limit, bins in limits)
 
     def trimmed(self, pattern: Pattern) -> Pattern:
-        """The pattern less what there is no demand for, and less its last items until it fits."""
+        """Returns the pattern without surplus items, and without its last ones until it fits."""
         contents = list(clipped(pattern.contents, self.demand))
         excess = self.load(tuple(contents)) - self.kinds[pattern.kind].capacity
         while excess > 0:
@@ -75,13 +75,16 @@ class Packing:
                 contents.append((item, copies - removed))
         return Pattern(pattern.kind, tuple(contents))
 
-    def take(self, wishes: Iterable[tuple[Pattern, int]]) -> tuple[Plan, Packing]:
-        """Use each pattern that often, less surplus items and missing bins; and what remains."""
-        plan: Plan = Counter()
+    def take(self, wanted: Iterable[tuple[Pattern, int]]) -> tuple[BinPlan, BinPacking]:
+        """Uses each pattern that often, as far as items and bins last.
+
+        Returns those bins, and the problem that remains.
+        """
+        plan: BinPlan = Counter()
         demand, kinds = list(self.demand), list(self.kinds)
-        for (kind, contents), wished in wishes:
+        for (kind, contents), count in wanted:
             capacity, cost, limit = kinds[kind]
-            allowed = left = wished if limit is None else min(wished, limit)
+            allowed = left = count if limit is None else min(count, limit)
             while left and (contents := clipped(contents, demand)):
                 bins = min(left, *(demand[item] // copies for item, copies in contents))
                 for item, copies in contents:
@@ -89,7 +92,7 @@ class Packing:
                 plan[Pattern(kind, contents)] += bins
                 left -= bins
             if limit is not None:
-                kinds[kind] = Kind(capacity, cost, limit - allowed + left)
+                kinds[kind] = BinKind(capacity, cost, limit - allowed + left)
         return plan, replace(self, demand=tuple(demand), kinds=tuple(kinds))
 
 
@@ -101,8 +104,11 @@ def clipped(contents: Contents, demand: list[int] | tuple[int, ...]) -> Contents
     return tuple((item, min(copies, demand[item])) for item, copies in contents if demand[item])
 
 
-def bins_by_kind(plan: Plan) -> Counter[int]:
+def bins_by_kind(plan: BinPlan) -> Counter[int]:
     used: Counter[int] = Counter()
     for pattern, bins in plan.items():
         used[pattern.kind] += bins
     return used
+
+
+Kind, Packing, Plan = BinKind, BinPacking, BinPlan

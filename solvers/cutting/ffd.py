@@ -1,4 +1,4 @@
-"""First fit decreasing, the usual baseline."""
+"""Cuts by first fit decreasing, the usual baseline."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -6,12 +6,12 @@ from typing import ClassVar
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.solvers.bin_packing.ffd import in_cheapest_bins
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.model import Order, refuse_extensions
+from packbench.solvers.cutting.model import CuttingModel, refuse_extensions
 
 
 @dataclass(frozen=True)
 class FirstFitDecreasing:
-    """The longest piece first, on the first bar that has room. It is one evaluation."""
+    """Puts the longest piece on the first bar that has room. The whole run is one evaluation."""
 
     problem: ClassVar[str] = "cutting"
 
@@ -19,8 +19,8 @@ class FirstFitDecreasing:
         refuse_extensions(instance)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
-        order = Order(instance, run)
-        if plan := order.first_plan():
+        model = CuttingModel(instance, run)
+        if plan := model.first_plan():
             run.spend(run.evaluations_left(1))
-            order.report(in_cheapest_bins(order.packing, plan))
-        return order.best()
+            model.report(in_cheapest_bins(model.packing, plan))
+        return model.best()

@@ -1,4 +1,10 @@
-"""Sukto's capacity-raising column generation, started from LPT or from the integer programme."""
+"""Runs Continuous Column Generation (CCG), started from LPT or from the integer programme.
+
+The method is from Sukto, "Scheduling of n Job-Groups through m Parallel Machines with Minimum
+Makespan". For each capacity from the mean load up, it trims a first schedule's machines to patterns
+that fit, which the paper calls Adjusted IP Patterns (AIPP), and generates columns. If the machines
+suffice, it fixes the whole part of the solution and schedules the rest by the first method.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -8,10 +14,10 @@ from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing import bisection
 from packbench.solvers.bin_packing.column_generation.diving import rounded_down
 from packbench.solvers.bin_packing.column_generation.relaxation import Relaxation
-from packbench.solvers.bin_packing.model import Plan
+from packbench.solvers.bin_packing.model import BinPlan
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
-from packbench.solvers.scheduling.ip import programmed, refuse_large_model
+from packbench.solvers.scheduling.ip import refuse_large_model, solve_programme
 from packbench.solvers.scheduling.lpt import longest_first
 from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
@@ -20,44 +26,50 @@ class _ColumnGeneration(WithoutSetups, ABC):
     """An evaluation is a round of column generation, or a unit of the programme's work."""
 
     @abstractmethod
-    def schedule(self, work: Workload, counts: Sequence[int], machines: int, run: Context) -> Plan:
-        """The method of the first and the last step."""
+    def schedule(
+        self, workload: Workload, counts: Sequence[int], machines: int, run: Context
+    ) -> BinPlan:
+        """Schedules the jobs by the method of the first and the last step."""
 
     def warm_up(self) -> None:
         bisection.warm_up()
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
-        first = self.schedule(work, work.counts, work.machines, run)
-        work.report(first)
-        work.prove(work.simple_bound)
-        for capacity in range(work.simple_bound, work.makespan(first)):
+        workload = Workload(instance, run)
+        first = self.schedule(workload, workload.counts, workload.machines, run)
+        workload.report(first)
+        workload.prove(workload.simple_bound)
+        for capacity in range(workload.simple_bound, workload.makespan(first)):
             if not run.has_budget():
                 break
-            if plan := self._within(capacity, first, work, run):
-                work.report(plan)
+            if plan := self._within(capacity, first, workload, run):
+                workload.report(plan)
                 break
-        return work.best()
+        return workload.best()
 
-    def _within(self, capacity: int, first: Plan, work: Workload, run: Context) -> Plan | None:
-        packing = work.packing(capacity)
+    def _within(
+        self, capacity: int, first: BinPlan, workload: Workload, run: Context
+    ) -> BinPlan | None:
+        packing = workload.packing(capacity)
         relaxation = Relaxation.starting_from(packing, first)
         for _ in relaxation.rounds(run):
-            if relaxation.refutes(work.machines):
-                work.prove(capacity + 1)
+            if relaxation.refutes(workload.machines):
+                workload.prove(capacity + 1)
                 return None
         fixed, rest = packing.take(rounded_down(relaxation))
-        machines = work.machines - fixed.total()
+        machines = workload.machines - fixed.total()
         if not fixed or machines < 0 or rest.volume > machines * capacity:
             return None
-        plan = fixed + self.schedule(work, rest.demand, machines, run) if rest.volume else fixed
-        return plan if work.makespan(plan) <= capacity else None
+        plan = fixed + self.schedule(workload, rest.demand, machines, run) if rest.volume else fixed
+        return plan if workload.makespan(plan) <= capacity else None
 
 
 @dataclass(frozen=True)
 class LptCcg(_ColumnGeneration):
-    def schedule(self, work: Workload, counts: Sequence[int], machines: int, run: Context) -> Plan:
-        return longest_first(work.times, counts, machines)
+    def schedule(
+        self, workload: Workload, counts: Sequence[int], machines: int, run: Context
+    ) -> BinPlan:
+        return longest_first(workload.times, counts, machines)
 
 
 @dataclass(frozen=True)
@@ -71,5 +83,7 @@ class IpCcg(_ColumnGeneration):
         super().validate(instance)
         refuse_large_model(instance)
 
-    def schedule(self, work: Workload, counts: Sequence[int], machines: int, run: Context) -> Plan:
-        return programmed(work.times, counts, machines, self.work, run)[0]
+    def schedule(
+        self, workload: Workload, counts: Sequence[int], machines: int, run: Context
+    ) -> BinPlan:
+        return solve_programme(workload.times, counts, machines, self.work, run)[0]

@@ -1,9 +1,9 @@
-"""COMBINE (Lee and Massey)."""
+"""Runs COMBINE (Lee and Massey), in which LPT's makespan bounds MULTIFIT."""
 
 from dataclasses import dataclass
 
 from packbench.problems.scheduling import Instance, Schedule
-from packbench.solvers.bin_packing.model import Plan
+from packbench.solvers.bin_packing.model import BinPlan
 from packbench.solvers.contract import Context
 from packbench.solvers.scheduling.lpt import longest_first
 from packbench.solvers.scheduling.model import Workload
@@ -12,23 +12,23 @@ from packbench.solvers.scheduling.multifit import Multifit, multifit
 
 @dataclass(frozen=True)
 class Combine(Multifit):
-    """LPT, whose makespan then bounds MULTIFIT. It is one evaluation."""
+    """Returns the better schedule of the two methods. The whole run is one evaluation."""
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
+        workload = Workload(instance, run)
         run.spend()
-        work.report(combined(work, self.iterations))
-        work.prove(work.simple_bound)
-        return work.best()
+        workload.report(combined(workload, self.iterations))
+        workload.prove(workload.simple_bound)
+        return workload.best()
 
 
-def combined(work: Workload, iterations: int | None = None) -> Plan:
-    plan = longest_first(work.times, work.counts, work.machines)
-    makespan, machines = work.makespan(plan), work.machines
+def combined(workload: Workload, iterations: int | None = None) -> BinPlan:
+    plan = longest_first(workload.times, workload.counts, workload.machines)
+    makespan, machines = workload.makespan(plan), workload.machines
     # From one and a half times the mean load, LPT is optimal.
-    if 2 * makespan * machines >= 3 * work.total or makespan == work.simple_bound:
+    if 2 * makespan * machines >= 3 * workload.total or makespan == workload.simple_bound:
         return plan
     # LPT is within 4/3 - 1/3m of the optimum.
-    low = max(work.simple_bound, -(-3 * machines * makespan // (4 * machines - 1)))
-    packed = multifit(work, low, makespan, iterations)
-    return packed if packed and work.makespan(packed) < makespan else plan
+    low = max(workload.simple_bound, -(-3 * machines * makespan // (4 * machines - 1)))
+    packed = multifit(workload, low, makespan, iterations)
+    return packed if packed and workload.makespan(packed) < makespan else plan

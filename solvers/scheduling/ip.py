@@ -1,4 +1,4 @@
-"""The paper's integer programme, in CP-SAT."""
+"""Solves Sukto's integer programme in CP-SAT."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from packbench.problems.errors import InputError
 from packbench.problems.scheduling import Instance, Schedule
-from packbench.solvers.bin_packing.model import Pattern, Plan, contents_of
+from packbench.solvers.bin_packing.model import BinPlan, Pattern, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
 from packbench.solvers.parameters import in_range
@@ -29,13 +29,13 @@ class IntegerProgramme(WithoutSetups):
         refuse_large_model(instance)
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
-        plan, bound = programmed(
-            work.times, work.counts, work.machines, self.work, run, work.report
+        workload = Workload(instance, run)
+        plan, bound = solve_programme(
+            workload.times, workload.counts, workload.machines, self.work, run, workload.report
         )
-        work.report(plan)
-        work.prove(bound)
-        return work.best()
+        workload.report(plan)
+        workload.prove(bound)
+        return workload.best()
 
 
 def refuse_large_model(instance: Instance) -> None:
@@ -46,15 +46,15 @@ def refuse_large_model(instance: Instance) -> None:
         )
 
 
-def programmed(
+def solve_programme(
     times: Sequence[int],
     counts: Sequence[int],
     machines: int,
     work: int | None,
     run: Context,
-    on_plan: Callable[[Plan], None] = lambda _: None,
-) -> tuple[Plan, int]:
-    """Minimise Cmax over s[i, j], the jobs of group i on machine j. Returns a bound as well.
+    on_plan: Callable[[BinPlan], None] = lambda _: None,
+) -> tuple[BinPlan, int]:
+    """Minimises Cmax over s[i, j], the jobs of group i on machine j. Returns a bound as well.
 
     The plan is LPT's if CP-SAT finds none within its work.
     """
@@ -73,7 +73,7 @@ def programmed(
     def keep(values: Sequence[int]) -> None:
         rows = (values[j * len(groups) : (j + 1) * len(groups)] for j in range(machines))
         held = (contents_of(dict(zip(groups, row, strict=True))) for row in rows)
-        plans.append(Plan(Pattern(0, contents) for contents in held if contents))
+        plans.append(BinPlan(Pattern(0, contents) for contents in held if contents))
         on_plan(plans[-1])
 
     proven = solve_model(model, run, keep, work).bound

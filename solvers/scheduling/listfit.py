@@ -1,4 +1,4 @@
-"""LISTFIT (Gupta and Ruiz-Torres)."""
+"""Runs LISTFIT (Gupta and Ruiz-Torres), which is MULTIFIT on many lists of the jobs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.scheduling.lpt import longest_first
 from packbench.solvers.scheduling.model import Workload
-from packbench.solvers.scheduling.multifit import UNTIL_THEY_MEET, Multifit, capacities, fitted
+from packbench.solvers.scheduling.multifit import MAX_ITERATIONS, Multifit, capacities, fitted
 from packbench.solvers.scheduling.multifit.kernels import JobList, bisect_capacity
 
 FALLING, RISING = 1, -1
@@ -19,29 +19,29 @@ FALLING, RISING = 1, -1
 
 @dataclass(frozen=True)
 class Listfit(Multifit):
-    """MULTIFIT on many lists, each joined from two sorted sublists. A list is one evaluation."""
+    """Joins each list from two sorted sublists. A list is one evaluation."""
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
-        plan = longest_first(work.times, work.counts, work.machines)
-        best, (low, high) = work.makespan(plan), capacities(work)
-        work.report(plan)
-        work.prove(low)
-        times, steps = np.array(work.times, np.int64), self.iterations or UNTIL_THEY_MEET
-        for items, counts in joined_lists(work.counts):
+        workload = Workload(instance, run)
+        plan = longest_first(workload.times, workload.counts, workload.machines)
+        best, (low, high) = workload.makespan(plan), capacities(workload)
+        workload.report(plan)
+        workload.prove(low)
+        times, steps = np.array(workload.times, np.int64), self.iterations or MAX_ITERATIONS
+        for items, counts in joined_lists(workload.counts):
             if best == low or not run.has_budget():
                 break
             run.spend()
             jobs = JobList(times[items], counts)
-            capacity, makespan = bisect_capacity(jobs, work.machines, low, high, steps)
+            capacity, makespan = bisect_capacity(jobs, workload.machines, low, high, steps)
             if makespan < best:
                 best = makespan
-                work.report(fitted(jobs, items.tolist(), work.machines, capacity))
-        return work.best()
+                workload.report(fitted(jobs, items.tolist(), workload.machines, capacity))
+        return workload.best()
 
 
 def joined_lists(counts: Sequence[int]) -> Iterator[tuple[IntArray, IntArray]]:
-    """Runs of items, which come longest first, and their counts.
+    """Yields each list as runs of items, which are numbered longest first, and their counts.
 
     The second sublist starts with every job, and hands its last one to the first until it is empty.
     """

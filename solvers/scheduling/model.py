@@ -6,12 +6,12 @@ from typing import ClassVar
 
 from packbench.problems.errors import InputError, shown
 from packbench.problems.scheduling import Instance, Schedule
-from packbench.solvers.bin_packing.item_names import Labels
-from packbench.solvers.bin_packing.model import Kind, Packing, Plan
+from packbench.solvers.bin_packing.item_names import ItemNames
+from packbench.solvers.bin_packing.model import BinKind, BinPacking, BinPlan
 from packbench.solvers.contract import Context
 
 # Compiled code adds times in 64 bits, and a capacity may be twice the total.
-_LARGEST_TOTAL = 2**60
+_MAX_TOTAL = 2**60
 
 
 class WithoutSetups:
@@ -37,27 +37,27 @@ class Workload:
         self._instance, self._run, self.machines = instance, run, instance.machines
         ticks = instance.ticks
         divisor = math.gcd(*ticks.values()) or 1
-        step = divisor * (int(instance.work * instance.scale) // divisor // _LARGEST_TOTAL + 1)
+        step = divisor * (int(instance.work * instance.scale) // divisor // _MAX_TOTAL + 1)
         self._unit, self._exact = Fraction(step, instance.scale), step == divisor
         jobs = [(name, ticks[name] // step, count) for name, _, count in instance.groups.values()]
         self._instant = {name: count for name, time, count in jobs if not time}
-        self._labels = Labels(job for job in jobs if job[1])
-        self.times, self.counts = self._labels.sizes, self._labels.demand
+        self._names = ItemNames(job for job in jobs if job[1])
+        self.times, self.counts = self._names.sizes, self._names.demand
         self.total = sum(time * count for time, count in zip(self.times, self.counts, strict=True))
         self.mean_load = -(-self.total // self.machines)
         """Rounded up: the paper's lower bound."""
         self.simple_bound = max([self.mean_load, *self.times[:1]])
 
-    def packing(self, capacity: int) -> Packing:
+    def packing(self, capacity: int) -> BinPacking:
         """Machines as bins, of which a schedule uses no more than there are."""
-        return Packing(self.times, self.counts, (Kind(capacity, 1),))
+        return BinPacking(self.times, self.counts, (BinKind(capacity, 1),))
 
-    def makespan(self, plan: Plan) -> int:
+    def makespan(self, plan: BinPlan) -> int:
         times = self.times
         return max((sum(times[item] * n for item, n in held) for _, held in plan), default=0)
 
-    def report(self, plan: Plan) -> None:
-        used = [(machines, jobs) for _, machines, jobs in self._labels.named(plan)]
+    def report(self, plan: BinPlan) -> None:
+        used = [(machines, jobs) for _, machines, jobs in self._names.named(plan)]
         schedule = [jobs for machines, jobs in used for _ in range(machines)]
         schedule += [{}] * (self.machines - len(schedule))
         if self._instant:

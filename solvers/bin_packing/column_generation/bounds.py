@@ -1,4 +1,4 @@
-"""Lower bounds in exact arithmetic, so that no rounding error can prove a false one."""
+"""Computes lower bounds in exact arithmetic, so that no rounding error can prove a false one."""
 
 from __future__ import annotations
 
@@ -11,61 +11,63 @@ from functools import cached_property
 
 import numpy as np
 
-from packbench.solvers.bin_packing.column_generation.pricing import Items, Pricer
-from packbench.solvers.bin_packing.model import Kind, Packing
+from packbench.solvers.bin_packing.column_generation.pricing import ItemArrays, Pricer
+from packbench.solvers.bin_packing.model import BinKind, BinPacking
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 
 # Totals of bin costs are listed up to this many steps of their divisor, and assumed beyond.
 _MAX_TOTALS = 1 << 21
 
 
-class Certificate:
-    """Farley's bound, for several kinds of bin in limited supply.
+class DualCertificate:
+    """Gives Farley's bound, for several kinds of bin in limited supply.
 
-    Give the items any whole values, such that a bin of kind k holds at most `most[k]`. The bins
-    of a plan hold the value of all demand, so it costs at least as much as the cheapest
+    Give the items any whole values, such that a bin of kind k holds at most `max_values[k]`. The
+    bins of a plan hold the value of all demand, so it costs at least as much as the cheapest
     fractional choice of bins that could.
     """
 
-    def __init__(self, items: Items, values: IntArray, most: Sequence[int]) -> None:
-        self.items, self.values, self.most = items, values, most
+    def __init__(self, items: ItemArrays, values: IntArray, max_values: Sequence[int]) -> None:
+        self.items, self.values, self.max_values = items, values, max_values
         self.kinds = items.packing.kinds
         self.value: int = sum(map(operator.mul, values.tolist(), items.demand.tolist()))
         self.rate = Fraction(0)
         """The cost per value of the dearest bin that is needed."""
         self.cost: Fraction | float = self._cheapest_cover()
-        """The bound. Infinite when the bins cannot hold the items."""
+        """The lower bound, which is infinite when the bins cannot hold the items."""
 
     @classmethod
-    def by_volume(cls, packing: Packing) -> Certificate:
-        pricer = Items(packing).priced_by_size()
-        most = [pricer.most_value(kind.capacity) for kind in packing.kinds]
-        return cls(pricer.items, pricer.values, most)
+    def by_volume(cls, packing: BinPacking) -> DualCertificate:
+        pricer = ItemArrays(packing).priced_by_size()
+        max_values = [pricer.max_value(kind.capacity) for kind in packing.kinds]
+        return cls(pricer.items, pricer.values, max_values)
 
-    def of_valued_items(self) -> Certificate:
-        """The same bound, for the packing without its items of no value."""
+    def of_valued_items(self) -> DualCertificate:
+        """Returns the same bound for the problem without its items of no value."""
         packing, demand = self.items.packing, list(self.items.packing.demand)
         for item in self.items.order[self.values == 0].tolist():
             demand[item] = 0
-        items = Items(replace(packing, demand=tuple(demand)))
-        return Certificate(items, self.values[self.values > 0], self.most)
+        items = ItemArrays(replace(packing, demand=tuple(demand)))
+        return DualCertificate(items, self.values[self.values > 0], self.max_values)
 
     def premium(self, kind: int) -> Fraction:
-        """What a bin that is in short supply is worth above its cost."""
-        return max(Fraction(0), self.rate * self.most[kind] - self.kinds[kind].cost)
+        """Returns what a bin that is in short supply is worth above its cost."""
+        return max(Fraction(0), self.rate * self.max_values[kind] - self.kinds[kind].cost)
 
-    def least_value(self, kind: int, cutoff: int) -> Fraction:
-        """What each bin of that kind is worth, at least, in a plan that costs at most `cutoff`."""
+    def min_value(self, kind: int, cutoff: int) -> Fraction:
+        """Returns the least value in a bin of that kind, in any plan within the cutoff."""
         if not self.rate:
             return Fraction(0)
         gap = cutoff - Fraction(self.cost)
         return (self.kinds[kind].cost + self.premium(kind) - gap) / self.rate
 
-    def most_by_kind(self, kinds: int) -> list[int]:
-        """`most` for the first so many kinds, also where the packing has no bin of one."""
+    def max_values_by_kind(self, kinds: int) -> list[int]:
+        """Returns `max_values` for the first so many kinds, also for those with no bins."""
         return [
-            self.pricer.most_value(capacity) if limit == 0 else most
-            for (capacity, _, limit), most in zip(self.kinds[:kinds], self.most, strict=False)
+            self.pricer.max_value(capacity) if limit == 0 else value
+            for (capacity, _, limit), value in zip(
+                self.kinds[:kinds], self.max_values, strict=False
+            )
         ]
 
     @cached_property
@@ -74,29 +76,29 @@ class Certificate:
 
     @cached_property
     def duals(self) -> FloatArray:
-        """A feasible dual solution: the items' prices, then the kinds' premiums."""
+        """Returns a feasible dual solution: the items' prices, then the kinds' premiums."""
         prices = np.zeros(len(self.items.packing.sizes))
         prices[self.items.order] = self.values * float(self.rate)
         return np.append(prices, [float(self.premium(kind)) for kind in range(len(self.kinds))])
 
     def _cheapest_cover(self) -> Fraction | float:
         offers = [
-            (Fraction(kind.cost, most), most, kind.limit)
-            for kind, most in zip(self.kinds, self.most, strict=True)
-            if most
+            (Fraction(kind.cost, value), value, kind.limit)
+            for kind, value in zip(self.kinds, self.max_values, strict=True)
+            if value
         ]
         cost, left = Fraction(0), self.value
-        for rate, most, limit in sorted(offers, key=operator.itemgetter(0)):
+        for rate, value, limit in sorted(offers, key=operator.itemgetter(0)):
             if left:
-                held = left if limit is None else min(left, most * limit)
+                held = left if limit is None else min(left, value * limit)
                 cost, left, self.rate = cost + rate * held, left - held, rate
         return math.inf if left else cost
 
 
-class Totals:
-    """The total costs that whole bins can have. It may admit too many, never too few."""
+class CostTotals:
+    """Lists the total costs that whole bins can have. It may admit too many, never too few."""
 
-    def __init__(self, kinds: Sequence[Kind], highest: int) -> None:
+    def __init__(self, kinds: Sequence[BinKind], highest: int) -> None:
         """Totals above `highest` are of no interest."""
         self.step = math.gcd(*(kind.cost for kind in kinds)) or 1
         self._listed = min(highest // self.step + 1, _MAX_TOTALS // len(kinds))

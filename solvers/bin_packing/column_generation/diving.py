@@ -1,4 +1,4 @@
-"""Diving with limited discrepancy: fix some bins, generate columns for the rest, and repeat."""
+"""Dives with limited discrepancy, by fixing some bins and generating columns for the rest."""
 
 import math
 from collections import Counter
@@ -9,40 +9,40 @@ import numpy as np
 
 from packbench.solvers.bin_packing.column_generation.relaxation import Relaxation
 from packbench.solvers.bin_packing.ffd import completed
-from packbench.solvers.bin_packing.model import Pattern, Plan
+from packbench.solvers.bin_packing.model import BinPlan, Pattern
 from packbench.solvers.contract import Context
 
-Wishes = list[tuple[Pattern, int]]
+PatternCounts = list[tuple[Pattern, int]]
 
-# Choices tried at a node. More get past a poor spot; fewer move on sooner to a fresh dive.
+# A node tries this many choices. More get past a poor spot; fewer move on sooner to a fresh dive.
 _CHOICES = 3
 # Pricing at a node ends when its gap is this share of the slack that the cutoff leaves.
-_SETTLED = 0.2
-# How far chance may lift a pattern's amount when they are ranked, after the first dive.
+_GAP_SHARE = 0.2
+# After the first dive, up to this much is added at random to the amounts that rank the patterns.
 _NOISE = 0.5
 _WHOLE = 1e-6
 
 
 @dataclass
-class _Node:
-    fixed: Plan
+class _DiveNode:
+    fixed: BinPlan
     relaxation: Relaxation
-    choices: Iterator[Wishes]
+    choices: Iterator[PatternCounts]
     discrepancies: int
-    """How many more live children it may have after its first."""
+    """The number of feasible children that it may still have after its first."""
 
 
-def settle(
+def generate_columns(
     relaxation: Relaxation, cutoff: int, run: Context, evaluations: float = math.inf
 ) -> bool:
-    """Generate columns until they leave little to gain. False if cut short.
+    """Generates columns until they leave little to gain, and returns False if cut short.
 
     With a limit on evaluations, a bound that refutes the cutoff is still raised while that pays.
     """
     end = run.evaluations + evaluations
     for optimum in relaxation.rounds(run):
         slack = max(cutoff - optimum.cost, (relaxation.bound - cutoff) / 2)
-        if optimum.cost - relaxation.bound <= _SETTLED * slack:
+        if optimum.cost - relaxation.bound <= _GAP_SHARE * slack:
             return True
         if run.evaluations >= end or (relaxation.refutes(cutoff) and end == math.inf):
             break
@@ -51,19 +51,19 @@ def settle(
 
 def dive(
     root: Relaxation, cutoff: int, discrepancies: int, plain: bool, run: Context
-) -> Iterator[Plan]:
+) -> Iterator[BinPlan]:
     """Yields a whole plan at each dead end, and last of all any that meets the cutoff.
 
     A plain dive always takes the patterns that the relaxation uses most; others vary by chance.
     """
     packing, rng = root.packing, None if plain else run.rng
-    stack = [_Node(Counter(), root, _choices(root, rng), discrepancies)]
+    stack = [_DiveNode(Counter(), root, _choices(root, rng), discrepancies)]
     while stack:
         node = stack[-1]
-        if node.discrepancies < 0 or (wishes := next(node.choices, None)) is None:
+        if node.discrepancies < 0 or (wanted := next(node.choices, None)) is None:
             stack.pop()
             continue
-        step, rest = node.relaxation.packing.take(wishes)
+        step, rest = node.relaxation.packing.take(wanted)
         fixed = node.fixed + step
         plan = completed(fixed, rest)
         left = cutoff - packing.cost(fixed)
@@ -72,23 +72,23 @@ def dive(
             return
         if step and left >= 0 and rest.volume:
             child = node.relaxation.narrowed(rest)
-            settle(child, left, run)
+            generate_columns(child, left, run)
             if child.optimum and not child.refutes(left):
-                stack.append(_Node(fixed, child, _choices(child, rng), node.discrepancies))
+                stack.append(_DiveNode(fixed, child, _choices(child, rng), node.discrepancies))
                 node.discrepancies -= 1
                 continue
         yield plan
 
 
-def rounded_down(relaxation: Relaxation) -> Wishes:
+def rounded_down(relaxation: Relaxation) -> PatternCounts:
     whole = (
         (pattern, math.floor(amount + _WHOLE)) for pattern, amount in relaxation.used().items()
     )
     return [(pattern, bins) for pattern, bins in whole if bins]
 
 
-def _choices(relaxation: Relaxation, rng: np.random.Generator | None) -> Iterator[Wishes]:
-    """First the whole part of the relaxation at once, then single bins."""
+def _choices(relaxation: Relaxation, rng: np.random.Generator | None) -> Iterator[PatternCounts]:
+    """Returns the bins to try fixing: all whole ones of the relaxation, then single ones."""
     whole, used = rounded_down(relaxation), relaxation.used()
     if rng is not None:
         # Some whole bins are held back, since a plan may need their items elsewhere.

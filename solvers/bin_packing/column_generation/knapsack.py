@@ -1,8 +1,8 @@
-"""The bounded knapsack, compiled: a table of bounds, and a depth-first walk that it prunes.
+"""Solves the bounded knapsack by a depth-first search, which a table of bounds prunes.
 
-The table works on sizes rounded down to a grid, so its cost does not grow with their digits.
-On a grid of 1 it is exact; on any other it is an upper bound, and the walk, which uses the true
-sizes, does the rest.
+The table works on sizes rounded down to a grid, so its cost does not grow with their digits. On a
+grid of 1 it is exact. On any other it is an upper bound, and the search, which uses the true sizes,
+does the rest.
 """
 
 from typing import NamedTuple
@@ -14,35 +14,35 @@ from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import int64, kernel
 
 
-class Knapsack(NamedTuple):
+class BoundedKnapsack(NamedTuple):
     sizes: IntArray
-    """Falling."""
+    """The items' sizes, in descending order."""
     counts: IntArray
     values: IntArray
     densities: NDArray[np.float64]
-    """At i, no less than the value per size of any item from i on; one entry more than items."""
+    """Entry i bounds the value per size of the items from i on. A last entry is 0."""
     table: IntArray
-    """At [i, room >> shift], no less than what the items from i on are worth in that room."""
+    """Entry [i, room >> shift] bounds what the items from i on are worth in that room."""
     shift: int
 
 
-class Found(NamedTuple):
-    """Fillings, end to end: number f is the entries from starts[f] to starts[f + 1]."""
+class PatternBuffer(NamedTuple):
+    """Holds fillings end to end: number f is the entries from starts[f] to starts[f + 1]."""
 
     starts: IntArray
     items: IntArray
     copies: IntArray
 
 
-# The rows of a walk's stack, which has a column per depth.
+# These are the rows of the search's stack, which has a column per depth.
 _ITEM, _COPIES, _ROOM, _VALUE = range(4)
 BEST = -1
-"""As `most_room`, asks a walk for the best filling alone."""
+"""Pass this as `max_room` to get only the best filling."""
 
 
 @kernel
-def tabulate(knapsack: Knapsack) -> None:
-    """Fill the table. One with fewer rows reuses them, and only its row 0 is of use."""
+def tabulate(knapsack: BoundedKnapsack) -> None:
+    """Fills the table. One with fewer rows reuses them, and only its row 0 is then of use."""
     sizes, counts, values, _, table, shift = knapsack
     rows, width = table.shape
     spare = np.empty(width, np.int64)
@@ -75,27 +75,27 @@ def _offer(source: IntArray, target: IntArray, cells: int, value: int) -> None:
 
 
 @kernel(inline="always")
-def _worth(knapsack: Knapsack, item: int, room: int) -> int:
+def _upper_bound(knapsack: BoundedKnapsack, item: int, room: int) -> int:
     tabled = knapsack.table[item, room >> knapsack.shift]
     linear = room * knapsack.densities[item]
     return int(linear) if linear < tabled else tabled
 
 
 @kernel
-def walk(
-    knapsack: Knapsack,
+def search(
+    knapsack: BoundedKnapsack,
     capacity: int,
     leads: tuple[int, int],
-    least: int,
-    most_room: int,
+    min_value: int,
+    max_room: int,
     steps: int,
-    found: Found,
+    found: PatternBuffer,
     fillings: int,
 ) -> tuple[int, bool]:
-    """Visit the fillings worth `least` or more whose largest item is in the range `leads`.
+    """Visits the fillings worth `min_value` or more whose largest item is in the range `leads`.
 
     It adds to the `fillings` in `found` either the best one, or all to which no item can be added
-    and that leave at most `most_room`. Returns their new number, and whether it saw them all.
+    and that leave at most `max_room`. Returns their new number, and whether it saw them all.
     """
     sizes, counts, values = knapsack.sizes, knapsack.counts, knapsack.values
     stack = np.empty((4, len(sizes) + 1), np.int64)
@@ -108,21 +108,21 @@ def walk(
         if copies <= 0:
             item += 1
             if item >= (len(sizes) if depth else leads[1]) or (
-                value + _worth(knapsack, item, room) < least
+                value + _upper_bound(knapsack, item, room) < min_value
             ):
                 depth -= 1
                 if depth < 0:
                     return fillings, True
                 continue
-            useless = most_room == BEST and values[item] == 0
+            useless = max_room == BEST and values[item] == 0
             copies = 0 if useless else min(counts[item], room // sizes[item])
         stack[_ITEM, depth], stack[_COPIES, depth] = item, copies
         room -= copies * sizes[item]
         value += copies * values[item]
-        if copies == 0 or value + _worth(knapsack, item + 1, room) < least:
+        if copies == 0 or value + _upper_bound(knapsack, item + 1, room) < min_value:
             continue
-        if value >= least and (
-            most_room == BEST or (room <= most_room and _is_full(knapsack, stack, depth, room))
+        if value >= min_value and (
+            max_room == BEST or (room <= max_room and _is_full(knapsack, stack, depth, room))
         ):
             start = found.starts[slot]
             if slot + 1 == len(found.starts) or start + depth >= len(found.items):
@@ -132,8 +132,8 @@ def walk(
                 found.copies[start + level] = stack[_COPIES, level]
             fillings = slot + 1
             found.starts[fillings] = start + depth + 1
-            if most_room == BEST:
-                least = value + 1
+            if max_room == BEST:
+                min_value = value + 1
             else:
                 slot = fillings
         depth += 1
@@ -155,8 +155,8 @@ def _first_within(sizes: IntArray, low: int, room: int) -> int:
 
 
 @kernel
-def _is_full(knapsack: Knapsack, stack: IntArray, depth: int, room: int) -> bool:
-    """Whether the smallest item that has a copy to spare is too large for the room."""
+def _is_full(knapsack: BoundedKnapsack, stack: IntArray, depth: int, room: int) -> bool:
+    """Returns whether the smallest item that has a copy to spare is too large for the room."""
     item = len(knapsack.sizes) - 1
     while (
         depth >= 0
@@ -169,19 +169,20 @@ def _is_full(knapsack: Knapsack, stack: IntArray, depth: int, room: int) -> bool
 
 
 @kernel
-def walk_from_each(
-    knapsack: Knapsack,
+def search_from_each(
+    knapsack: BoundedKnapsack,
     capacity: int,
     leads: IntArray,
-    least: int,
+    min_value: int,
     steps: int,
     allowance: IntArray,
-    found: Found,
+    found: PatternBuffer,
 ) -> int:
-    """A good filling per leading item, and their number. It uses up `knapsack.counts`.
+    """Finds a good filling for each leading item, and returns their number.
 
-    An item takes part until `allowance` of its copies are in fillings: the best fillings all
-    share the few items that are priced too high, and the master gains little from such twins.
+    An item takes part until `allowance` of its copies are in fillings, and its entry of
+    `knapsack.counts` is then set to 0. The best fillings all share the few items that are priced
+    too high, and the master gains little from more of those.
     """
     fillings = int64(0)
     for lead in leads:
@@ -189,7 +190,7 @@ def walk_from_each(
         if knapsack.counts[lead] and fillings + 1 < len(found.starts):
             span = (lead, lead + 1)
             best = int64(BEST)
-            fillings = walk(knapsack, capacity, span, least, best, steps, found, fillings)[0]
+            fillings = search(knapsack, capacity, span, min_value, best, steps, found, fillings)[0]
         for entry in range(found.starts[before], found.starts[fillings]):
             item = found.items[entry]
             allowance[item] -= found.copies[entry]

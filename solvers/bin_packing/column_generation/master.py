@@ -1,4 +1,4 @@
-"""The master linear programme: cover the demand with fractions of known patterns, in GLOP."""
+"""Covers the demand with fractions of the known patterns, as a linear programme in GLOP."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from packbench.solvers.bin_packing.model import Packing, Pattern
+from packbench.solvers.bin_packing.model import BinPacking, Pattern
 from packbench.solvers.kernels.arrays import FloatArray
 
 # Presolve and scaling would keep GLOP from starting at its last basis.
@@ -22,7 +22,7 @@ _SHORTFALL_COST = 100.0
 _USED = 1e-7
 
 
-class Optimum(NamedTuple):
+class MasterSolution(NamedTuple):
     cost: float
     duals: FloatArray
     """The items' prices, then the kinds' premiums."""
@@ -31,9 +31,9 @@ class Optimum(NamedTuple):
 
 
 class Master:
-    """It serves its packing, what remains when some bins are fixed, and other capacities."""
+    """Is the restricted master of one problem, and of those with less demand or other bins."""
 
-    def __init__(self, packing: Packing, patterns: Iterable[Pattern]) -> None:
+    def __init__(self, packing: BinPacking, patterns: Iterable[Pattern]) -> None:
         self.packing = packing
         self.patterns: list[Pattern] = []
         self._unit = float(max(kind.cost for kind in packing.kinds) or 1)
@@ -58,7 +58,7 @@ class Master:
         self._holders: dict[int, list[tuple[int, Pattern]]] = {item: [] for item in self._rows}
         self._loads: list[list[tuple[int, Pattern]]] = [[] for _ in packing.kinds]
         self._excesses: dict[Pattern, int] = {}
-        """For each barred pattern, in how many ways it holds too much."""
+        """The number of limits that each barred pattern exceeds."""
         self.add(patterns)
 
     @property
@@ -69,8 +69,8 @@ class Master:
     def barred(self) -> int:
         return len(self._excesses)
 
-    def serves(self, packing: Packing) -> bool:
-        """Whether `restrict` can take this packing of the same items."""
+    def serves(self, packing: BinPacking) -> bool:
+        """Returns whether `restrict` can take this problem, which has the same items."""
         own, other = (
             [(kind.cost, kind.limit is None) for kind in each.kinds]
             for each in (self.packing, packing)
@@ -97,8 +97,8 @@ class Master:
                     self._holders[item].append((copies, pattern))
         return len(self.patterns) - known
 
-    def restrict(self, rest: Packing) -> None:
-        """Cover `rest` from now on, and bar the patterns that hold more than it asks for."""
+    def restrict(self, rest: BinPacking) -> None:
+        """Covers `rest` from now on, and bars the patterns that hold more than it asks for."""
         for item, row in self._rows.items():
             before, after = self.packing.demand[item], rest.demand[item]
             if before != after:
@@ -111,8 +111,8 @@ class Master:
             row.SetLb(-float(rest.kinds[kind].limit or 0))
         self.packing = rest
 
-    def solve(self, seconds: float) -> Optimum | None:
-        """None if GLOP runs out of time, or fails."""
+    def solve(self, seconds: float) -> MasterSolution | None:
+        """Returns the optimum, or None if GLOP runs out of time or fails."""
         if math.isfinite(seconds):
             self._solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e6)) + 1)
         if self._solver.Solve() != pywraplp.Solver.OPTIMAL:
@@ -122,25 +122,25 @@ class Master:
         duals = np.zeros(len(self.packing.sizes) + len(self.packing.kinds))
         duals[self._places] = np.maximum(response.dual_value, 0) * self._unit
         shortfalls = len(self._rows)
-        return Optimum(
+        return MasterSolution(
             response.objective_value * self._unit,
             duals,
             np.array(response.variable_value)[shortfalls:],
             np.array(response.reduced_cost)[shortfalls:],
         )
 
-    def used(self, optimum: Optimum) -> dict[Pattern, float]:
+    def used(self, optimum: MasterSolution) -> dict[Pattern, float]:
         columns = np.flatnonzero(optimum.amounts > _USED).tolist()
         return {self.patterns[column]: float(optimum.amounts[column]) for column in columns}
 
-    def promising(self, optimum: Optimum, most: int) -> list[Pattern]:
-        """The patterns in use, then those nearest to it."""
+    def promising(self, optimum: MasterSolution, count: int) -> list[Pattern]:
+        """Returns the patterns in use, and then those of the least reduced cost."""
         merit = np.where(optimum.amounts > _USED, -np.inf, optimum.reduced_costs)
         ranked = (self.patterns[column] for column in np.argsort(merit, kind="stable").tolist())
-        return self.allowed(ranked)[:most]
+        return self.allowed(ranked)[:count]
 
     def _bar(self, amounts: list[tuple[int, Pattern]], before: int, after: int) -> None:
-        """A limit on these amounts changes."""
+        """Bars or frees the patterns, when a limit on these amounts changes."""
         for amount, pattern in amounts:
             if change := (amount > after) - (amount > before):
                 self._count_excess(pattern, change)
@@ -151,3 +151,6 @@ class Master:
             self._excesses[pattern] = before + change
         if not before or not before + change:
             self._columns[pattern].SetUb(math.inf if before else 0)
+
+
+Optimum = MasterSolution

@@ -1,4 +1,4 @@
-"""Finds the patterns that are worth most at given prices of the items."""
+"""Finds the patterns that are worth max_value at given prices of the items."""
 
 from __future__ import annotations
 
@@ -10,29 +10,33 @@ from itertools import pairwise
 import numpy as np
 
 from packbench.solvers.bin_packing.column_generation import knapsack as kernels
-from packbench.solvers.bin_packing.column_generation.knapsack import BEST, Found, Knapsack
-from packbench.solvers.bin_packing.model import Contents, Packing, contents_of
+from packbench.solvers.bin_packing.column_generation.knapsack import (
+    BEST,
+    BoundedKnapsack,
+    PatternBuffer,
+)
+from packbench.solvers.bin_packing.model import BinPacking, Contents, contents_of
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 
-# A larger table prunes the walk better, and takes longer to fill in every round.
+# A larger table prunes the search better, and takes longer to fill in every round.
 _TABLE_CELLS, _TABLE_WIDTH = 2_000_000, 16_384
 # The curve of worth against load keeps two rows and is made seldom, so it can be finer.
 _CURVE_CELLS, _CURVE_WIDTH = 32_000_000, 131_072
-# Steps of a walk from one leading item: more find better patterns, and slow every round.
+# More steps of the search from one leading item find better patterns, and slow every round.
 _STEPS_PER_LEAD = 3000
 # One round's patterns may together hold an item's demand this many times.
 _REUSE = 2
 # Prices become whole numbers that sum to this over any bin, so sums of them are exact.
 _VALUE_RANGE = 2.0**52
-# Room in a list of patterns, in entries per pattern.
+# A buffer of patterns has this many entries for each.
 _ENTRIES = 24
 _ROUNDING = 1e-15
 
 
-class Items:
-    """The items of a packing that have demand, largest first, as arrays."""
+class ItemArrays:
+    """Holds the items that have demand as arrays, largest first."""
 
-    def __init__(self, packing: Packing) -> None:
+    def __init__(self, packing: BinPacking) -> None:
         self.packing = packing
         self.capacity = packing.largest_capacity
         self.order = np.array(packing.largest_first, np.int64)
@@ -43,19 +47,19 @@ class Items:
         self._negated = (-self.sizes).tolist()
 
     def priced(self, prices: FloatArray) -> Pricer:
-        """`prices` has an entry for each of the packing's items. Negative ones count as 0."""
+        """Returns the pricer for one price per item of the problem. Negative ones count as 0."""
         own = np.maximum(prices[self.order], 0)
         scale = _VALUE_RANGE / (max(float(own @ self.counts), float(own.max())) or 1)
         return Pricer(self, (own * scale).astype(np.int64), scale)
 
     def priced_by_size(self) -> Pricer:
-        """Exactly so, unless the sums would overflow."""
+        """Returns the pricer whose values are the sizes, exactly so unless sums overflow."""
         if self.sizes.astype(float) @ self.counts > 2.0**61:
             return self.priced(np.array(self.packing.sizes, float))
         return Pricer(self, self.sizes // self.divisor, 1 / self.divisor)
 
     def topped_up(self, contents: Contents, capacity: int) -> Contents:
-        """With the largest other items that still fit."""
+        """Returns the contents with the largest other items that still fit."""
         packing = self.packing
         room, place = capacity - packing.load(contents), -1
         if room < -self._negated[-1]:
@@ -70,63 +74,66 @@ class Items:
 
 
 class Pricer:
-    """The knapsacks on one set of whole values, which are `scale` times the prices."""
+    """Solves the knapsacks on one set of whole values, which are `scale` times the prices."""
 
-    def __init__(self, items: Items, values: IntArray, scale: float) -> None:
+    def __init__(self, items: ItemArrays, values: IntArray, scale: float) -> None:
         self.items, self.values, self.scale = items, values, scale
         densities = np.append(values / (items.sizes // items.divisor), 0.0) * (1 + _ROUNDING)
         self._densities = np.maximum.accumulate(densities[::-1])[::-1].copy()
 
-    def best(self, capacity: int, least: int, steps: int) -> tuple[list[Contents], int]:
-        """The best filling found that is worth `least` or more, and a value that none exceeds."""
+    def best(self, capacity: int, min_value: int, steps: int) -> tuple[list[Contents], int]:
+        """Returns the best filling found worth `min_value` or more, and a bound on all."""
         knapsack, room = self._knapsack, capacity // self.items.divisor
-        most = self._ceiling(knapsack.table[0], knapsack.shift, room)
-        if most < least:
-            return [], most
+        max_value = self._upper_bound(knapsack.table[0], knapsack.shift, room)
+        if max_value < min_value:
+            return [], max_value
         if knapsack.shift == 0:
-            least = most
+            min_value = max_value
         found, leads = self._found(1), (0, len(self.values))
-        fillings, complete = kernels.walk(knapsack, room, leads, least, BEST, steps, found, 0)
+        fillings, complete = kernels.search(knapsack, room, leads, min_value, BEST, steps, found, 0)
         if complete:
             end = found.starts[fillings]
-            most = max(least - 1, int(self.values[found.items[:end]] @ found.copies[:end]))
-        return self._listed(found, fillings), most
+            max_value = max(min_value - 1, int(self.values[found.items[:end]] @ found.copies[:end]))
+        return self._listed(found, fillings), max_value
 
-    def varied(self, capacity: int, least: int, most: int) -> list[Contents]:
-        """Up to `most` fillings worth `least` or more that share few items."""
+    def varied(self, capacity: int, min_value: int, max_patterns: int) -> list[Contents]:
+        """Returns fillings that are worth `min_value` or more and share few items."""
         knapsack, room = self._knapsack, capacity // self.items.divisor
         leads = np.flatnonzero(knapsack.sizes <= room)
         rest = (room - knapsack.sizes[leads]) >> knapsack.shift
         promise = self.values[leads] + knapsack.table[leads, rest]
-        leads = leads[np.argsort(-promise, kind="stable")[: np.count_nonzero(promise >= least)]]
-        found = self._found(most)
+        leads = leads[np.argsort(-promise, kind="stable")[: np.count_nonzero(promise >= min_value)]]
+        found = self._found(max_patterns)
         own = knapsack._replace(counts=knapsack.counts.copy())
         allowance = _REUSE * knapsack.counts
-        fillings = kernels.walk_from_each(
-            own, room, leads, least, _STEPS_PER_LEAD, allowance, found
+        fillings = kernels.search_from_each(
+            own, room, leads, min_value, _STEPS_PER_LEAD, allowance, found
         )
         return self._listed(found, fillings)
 
     def every(
-        self, capacity: int, least: int, most_room: int, most: int, steps: int
+        self, capacity: int, min_value: int, max_room: int, max_patterns: int, steps: int
     ) -> list[Contents] | None:
-        """All full fillings worth `least` or more; None if `most` or `steps` are too few."""
+        """Returns all full fillings worth `min_value` or more, or None if a limit is hit."""
         room, spare = divmod(capacity, self.items.divisor)
-        if most_room < spare:
+        if max_room < spare:
             return []
-        most_room = min((most_room - spare) // self.items.divisor, room)
-        found, leads = self._found(most), (0, len(self.values))
-        fillings, complete = kernels.walk(
-            self._knapsack, room, leads, least, most_room, steps, found, 0
+        max_room = min((max_room - spare) // self.items.divisor, room)
+        found, leads = self._found(max_patterns), (0, len(self.values))
+        fillings, complete = kernels.search(
+            self._knapsack, room, leads, min_value, max_room, steps, found, 0
         )
         return self._listed(found, fillings) if complete else None
 
-    def most_value(self, capacity: int) -> int:
-        """No filling of that capacity is worth more."""
-        return self._ceiling(*self._curve, capacity // self.items.divisor)
+    def max_value(self, capacity: int) -> int:
+        """Returns a value that no filling of that capacity exceeds."""
+        return self._upper_bound(*self._curve, capacity // self.items.divisor)
 
-    def least_loads(self, values: IntArray) -> IntArray:
-        """No lighter filling is worth that much. Above the largest capacity if none is."""
+    def min_loads(self, values: IntArray) -> IntArray:
+        """Returns for each value a load below which no filling is worth that much.
+
+        The load is above the largest capacity if no filling is.
+        """
         curve, shift = self._curve
         divisor = self.items.divisor
         beyond = self.items.capacity // divisor + 1
@@ -134,11 +141,11 @@ class Pricer:
         loads = np.maximum(np.searchsorted(curve, values) << shift, linear.astype(np.int64))
         return np.minimum(loads, beyond) * divisor
 
-    def _ceiling(self, row: IntArray, shift: int, room: int) -> int:
+    def _upper_bound(self, row: IntArray, shift: int, room: int) -> int:
         return min(int(row[room >> shift]), math.floor(room * self._densities[0]))
 
     @cached_property
-    def _knapsack(self) -> Knapsack:
+    def _knapsack(self) -> BoundedKnapsack:
         rows = len(self.values) + 1
         return self._tabulated(rows, min(_TABLE_WIDTH, _TABLE_CELLS // rows))
 
@@ -147,21 +154,21 @@ class Pricer:
         knapsack = self._tabulated(2, min(_CURVE_WIDTH, _CURVE_CELLS // len(self.values)))
         return knapsack.table[0], knapsack.shift
 
-    def _tabulated(self, rows: int, widest: int) -> Knapsack:
+    def _tabulated(self, rows: int, widest: int) -> BoundedKnapsack:
         items = self.items
         room = items.capacity // items.divisor
         shift = (room // max(widest, 1)).bit_length()
         table = np.empty((rows, (room >> shift) + 1), np.int64)
         sizes = items.sizes // items.divisor
-        knapsack = Knapsack(sizes, items.counts, self.values, self._densities, table, shift)
+        knapsack = BoundedKnapsack(sizes, items.counts, self.values, self._densities, table, shift)
         kernels.tabulate(knapsack)
         return knapsack
 
-    def _found(self, fillings: int) -> Found:
+    def _found(self, fillings: int) -> PatternBuffer:
         entries = np.empty((2, fillings * _ENTRIES + len(self.values)), np.int64)
-        return Found(np.zeros(fillings + 1, np.int64), *entries)
+        return PatternBuffer(np.zeros(fillings + 1, np.int64), *entries)
 
-    def _listed(self, found: Found, fillings: int) -> list[Contents]:
+    def _listed(self, found: PatternBuffer, fillings: int) -> list[Contents]:
         starts = found.starts[: fillings + 1].tolist()
         items = self.items.order[found.items[: starts[-1]]].tolist()
         pairs = list(zip(items, found.copies[: starts[-1]].tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""Column generation: the linear relaxation over all patterns, with a safe bound."""
+"""Solves the linear relaxation over all patterns by column generation, with a safe bound."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from packbench.solvers.bin_packing.column_generation.bounds import Certificate
-from packbench.solvers.bin_packing.column_generation.master import Master, Optimum
-from packbench.solvers.bin_packing.column_generation.pricing import Items
-from packbench.solvers.bin_packing.model import Packing, Pattern, clipped
+from packbench.solvers.bin_packing.column_generation.bounds import DualCertificate
+from packbench.solvers.bin_packing.column_generation.master import Master, MasterSolution
+from packbench.solvers.bin_packing.column_generation.pricing import ItemArrays
+from packbench.solvers.bin_packing.model import BinPacking, Pattern, clipped
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray
 
 # Prices are drawn this far towards those of the best bound, which damps their swings (Wentges).
 _SMOOTHING = 0.7
-# Steps of the search for the best pattern: in any round, and when nothing else finds one.
+# The search for the best pattern gets few steps, and many only when nothing else finds one.
 _QUICK_STEPS, _THOROUGH_STEPS = 50_000, 5_000_000
 # GLOP reads every column at every solve. Past the first number per row, the second are kept.
 _MAX_COLUMNS, _KEPT_COLUMNS = 12, 4
@@ -28,20 +28,20 @@ _GAIN = 2e-9
 
 @dataclass
 class Relaxation:
-    """The state of column generation on one packing."""
+    """Holds the state of column generation on one problem."""
 
-    packing: Packing
+    packing: BinPacking
     master: Master
     centre: FloatArray
-    """Feasible duals, as good as are known."""
-    certificate: Certificate | None = None
-    optimum: Optimum | None = None
+    """The best feasible duals that are known."""
+    certificate: DualCertificate | None = None
+    optimum: MasterSolution | None = None
     converged: bool = False
 
     @classmethod
-    def starting_from(cls, packing: Packing, patterns: Iterable[Pattern]) -> Relaxation:
+    def starting_from(cls, packing: BinPacking, patterns: Iterable[Pattern]) -> Relaxation:
         master = Master(packing, map(packing.trimmed, patterns))
-        return cls(packing, master, Certificate.by_volume(packing).duals)
+        return cls(packing, master, DualCertificate.by_volume(packing).duals)
 
     @property
     def bound(self) -> float:
@@ -58,20 +58,20 @@ class Relaxation:
             return self.master.allowed(self.master.patterns)
         return self.master.promising(self.optimum, _KEPT_COLUMNS * self._rows)
 
-    def varied(self, packing: Packing) -> Relaxation:
-        """The relaxation of the same items in other bins, with a bound from the present prices."""
+    def varied(self, packing: BinPacking) -> Relaxation:
+        """Returns the relaxation of the same items in other bins, bounded by these prices."""
         if self.master.serves(packing):
             master, known = self.master, list(self.used())
             master.restrict(packing)
         else:
             master, known = Master(packing, ()), self.promising()
         master.add(map(packing.trimmed, known))
-        other = Relaxation(packing, master, Certificate.by_volume(packing).duals)
-        master.add(other._priced(Items(packing), self.centre, _QUICK_STEPS))
+        other = Relaxation(packing, master, DualCertificate.by_volume(packing).duals)
+        master.add(other._priced(ItemArrays(packing), self.centre, _QUICK_STEPS))
         return other
 
-    def narrowed(self, rest: Packing) -> Relaxation:
-        """The relaxation of what remains when some bins are fixed. The two share a master."""
+    def narrowed(self, rest: BinPacking) -> Relaxation:
+        """Returns the relaxation of what remains when some bins are fixed, on this master."""
         master = self.master
         master.restrict(rest)
         if self.optimum and 2 * master.barred > len(master.patterns) > _KEPT_COLUMNS * _MIN_ROWS:
@@ -79,9 +79,9 @@ class Relaxation:
         master.add(Pattern(kind, clipped(held, rest.demand)) for kind, held in self.used())
         return Relaxation(rest, master, self.centre)
 
-    def rounds(self, run: Context) -> Iterator[Optimum]:
-        """Solve the master and price, until no pattern gains or the budget ends."""
-        items = Items(self.packing)
+    def rounds(self, run: Context) -> Iterator[MasterSolution]:
+        """Solves the master and prices, until no pattern gains or the budget ends."""
+        items = ItemArrays(self.packing)
         self.master.restrict(self.packing)
         while not self.converged and run.has_budget():
             run.spend(run.evaluations_left(1 + len(items.sizes) ** 2 // _ROWS_SQUARED))
@@ -112,24 +112,26 @@ class Relaxation:
     def _rows(self) -> int:
         return max(self.master.rows, _MIN_ROWS)
 
-    def _priced(self, items: Items, duals: FloatArray, steps: int) -> list[Pattern]:
-        """Patterns that gain at these duals. The duals also give a bound, kept if it is best."""
+    def _priced(self, items: ItemArrays, duals: FloatArray, steps: int) -> list[Pattern]:
+        """Returns patterns that gain at these duals, and keeps their bound if it is best."""
         kinds = self.packing.kinds
         pricer, premiums = items.priced(duals), duals[len(self.packing.sizes) :]
         dearest = max(kind.cost for kind in kinds) or 1
-        patterns, most_values = [], []
+        patterns, max_values = [], []
         for kind, (capacity, cost, limit) in enumerate(kinds):
             if limit == 0:
-                most_values.append(0)
+                max_values.append(0)
                 continue
-            least = math.ceil(min((cost + premiums[kind]) * pricer.scale, 2.0**60)) + 1
-            found, most = pricer.best(capacity, least, max(steps // len(kinds), _QUICK_STEPS))
-            most_values.append(most)
-            least += int(min(_GAIN * dearest * pricer.scale, 2.0**60))
-            if most >= least:
-                found += pricer.varied(capacity, least, self._rows // len(kinds) + 1)
+            min_value = math.ceil(min((cost + premiums[kind]) * pricer.scale, 2.0**60)) + 1
+            found, max_value = pricer.best(
+                capacity, min_value, max(steps // len(kinds), _QUICK_STEPS)
+            )
+            max_values.append(max_value)
+            min_value += int(min(_GAIN * dearest * pricer.scale, 2.0**60))
+            if max_value >= min_value:
+                found += pricer.varied(capacity, min_value, self._rows // len(kinds) + 1)
                 patterns += [Pattern(kind, items.topped_up(held, capacity)) for held in found]
-        certificate = Certificate(items, pricer.values, most_values)
+        certificate = DualCertificate(items, pricer.values, max_values)
         if self.certificate is None or certificate.cost > self.certificate.cost:
             self.certificate = certificate
             if certificate.cost >= self._centre_bound():

@@ -1,1 +1,5 @@
-"""Local search for bin packing: it removes bins, then exchanges items until none overflows."""
+"""Improves a plan by removing bins, and then exchanging items until none overflows.
+
+- `bin_removal.py` runs the search, from the bins that `reassign.py` chooses.
+- `exchange.py` holds the compiled moves.
+"""

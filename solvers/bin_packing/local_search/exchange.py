@@ -1,6 +1,6 @@
-"""Exchanges of items between two bins, compiled, which wear away the bins' overflow.
+"""Exchanges items between two bins so as to lower the bins' overflow.
 
-A move draws a hand of items from each bin and lists the sums of each hand's subsets in order.
+A move draws a sample of items from each bin and lists the sums of each sample's subsets in order.
 One pass over both lists finds the best exchange, however many digits the sizes have.
 """
 
@@ -11,34 +11,34 @@ import numpy as np
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import int64, kernel
 
-# Each further item in a hand doubles a move's cost and halves how often it is drawn.
-_SMALL_HAND, _LARGEST_HAND = 4, 14
-# What a move costs beside its lists, in entries of a list.
+# Each further item in a sample doubles a move's cost and halves how often it is drawn.
+_MIN_SAMPLE, _MAX_SAMPLE = 4, 14
+# Besides its lists, a move costs as much as this many entries of a list.
 _OVERHEAD = 24
 _OVER, _UNDER = 0, 1
 
 
-class Bins(NamedTuple):
+class BinArrays(NamedTuple):
     items: IntArray
-    """A row per bin, of which the first `held` entries count."""
+    """Each bin has a row, of which the first `held` entries count."""
     held: IntArray
     excess: IntArray
-    """Load less capacity."""
+    """Each bin's load less its capacity."""
 
 
 @kernel
-def exchange(bins: Bins, sizes: IntArray, work: int, state: IntArray) -> None:
-    """Make moves that add no overflow, until none is left or the work is done."""
+def exchange(bins: BinArrays, sizes: IntArray, work: int, state: IntArray) -> None:
+    """Makes moves that add no overflow, until none is left or the work is done."""
     excess, count = bins.excess, len(bins.excess)
     members, places = np.empty((2, count), np.int64), np.empty((2, count), np.int64)
     totals = np.zeros(2, np.int64)
     for index in range(count):
-        _enrol(members, places, totals, index, int64(0), excess[index])
+        _update_lists(members, places, totals, index, int64(0), excess[index])
     sums, subsets = (
-        np.empty((2, 1 << _LARGEST_HAND), np.int64),
-        np.empty((2, 1 << _LARGEST_HAND), np.int64),
+        np.empty((2, 1 << _MAX_SAMPLE), np.int64),
+        np.empty((2, 1 << _MAX_SAMPLE), np.int64),
     )
-    leaving = np.empty((2, _LARGEST_HAND), np.int64)
+    leaving = np.empty((2, _MAX_SAMPLE), np.int64)
     while work > 0 and totals[_OVER] and totals[_UNDER]:
         # Overflow meets room directly, or either of them wanders through the other bins.
         way = _draw(state, int64(3))
@@ -47,44 +47,45 @@ def exchange(bins: Bins, sizes: IntArray, work: int, state: IntArray) -> None:
         work -= _OVERHEAD
         if one == other:
             continue
-        hand = _SMALL_HAND
-        while hand < _LARGEST_HAND and _draw(state, int64(2)):
-            hand += 1
-        given = _list_subsets(bins, one, sizes, hand, state, sums[0], subsets[0])
-        taken = _list_subsets(bins, other, sizes, hand, state, sums[1], subsets[1])
+        sample = _MIN_SAMPLE
+        while sample < _MAX_SAMPLE and _draw(state, int64(2)):
+            sample += 1
+        given = _list_subsets(bins, one, sizes, sample, state, sums[0], subsets[0])
+        taken = _list_subsets(bins, other, sizes, sample, state, sums[1], subsets[1])
         work -= given + taken
         first, second = excess[one], excess[other]
-        aim = first if _draw(state, int64(2)) else -second
-        give, take = best_exchange(sums[0, :given], sums[1, :taken], first, second, aim)
+        target = first if _draw(state, int64(2)) else -second
+        give, take = best_exchange(sums[0, :given], sums[1, :taken], first, second, target)
         if give < 0 or not _swap(bins, one, other, subsets[0, give], subsets[1, take], leaving):
             continue
         excess[one] -= sums[0, give] - sums[1, take]
         excess[other] += sums[0, give] - sums[1, take]
-        _enrol(members, places, totals, one, first, excess[one])
-        _enrol(members, places, totals, other, second, excess[other])
+        _update_lists(members, places, totals, one, first, excess[one])
+        _update_lists(members, places, totals, other, second, excess[other])
 
 
 @kernel
 def best_exchange(
-    given: IntArray, taken: IntArray, first: int, second: int, aim: int
+    given: IntArray, taken: IntArray, first: int, second: int, target: int
 ) -> tuple[int, int]:
-    """The places in two rising lists whose difference, moved from the first excess to the second,
-    leaves the least overflow, and then lies nearest to `aim`. (-1, -1) if all add overflow.
+    """Returns the places in two rising lists of sums that make the best exchange.
 
-    Each list starts with its empty subset, and the two of them are no exchange.
+    Their difference, moved from the first excess to the second, leaves the least overflow, and then
+    lies nearest to `target`. It returns (-1, -1) if every exchange adds overflow. Each list starts
+    with its empty subset, and the two of those are no exchange.
     """
-    least, nearest = max(first, 0) + max(second, 0), int64(2**63 - 1)
+    lowest, nearest = max(first, 0) + max(second, 0), int64(2**63 - 1)
     best, give, take = (-1, -1), 0, 0
     while give < len(given) and take < len(taken):
         moved = given[give] - taken[take]
         overflow = max(first - moved, 0) + max(second + moved, 0)
         if (
-            overflow <= least
+            overflow <= lowest
             and (give or take)
-            and (overflow < least or abs(moved - aim) < nearest)
+            and (overflow < lowest or abs(moved - target) < nearest)
         ):
-            least, nearest, best = overflow, abs(moved - aim), (give, take)
-        below = moved < aim
+            lowest, nearest, best = overflow, abs(moved - target), (give, take)
+        below = moved < target
         give += below
         take += 1 - below
     return best
@@ -98,18 +99,18 @@ def _draw(state: IntArray, below: int) -> int:
 
 @kernel
 def _list_subsets(
-    bins: Bins,
+    bins: BinArrays,
     index: int,
     sizes: IntArray,
-    hand: int,
+    sample: int,
     state: IntArray,
     sums: IntArray,
     subsets: IntArray,
 ) -> int:
-    """Shuffle a hand to the front of the bin, and list its subsets by rising sum."""
+    """Shuffles a sample to the front of the bin, and lists its subsets by rising sum."""
     items, held = bins.items, bins.held[index]
     sums[0], subsets[0], length = 0, 0, 1
-    for place in range(min(hand, held)):
+    for place in range(min(sample, held)):
         drawn = place + _draw(state, held - place)
         items[index, place], items[index, drawn] = items[index, drawn], items[index, place]
         size = sizes[items[index, place]]
@@ -128,18 +129,18 @@ def _list_subsets(
 
 
 @kernel
-def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: IntArray) -> bool:
-    """Exchange two subsets of places, unless a row would be too short."""
+def _swap(bins: BinArrays, one: int, other: int, given: int, taken: int, leaving: IntArray) -> bool:
+    """Exchanges two subsets of places, unless a row would be too short."""
     items, held = bins.items, bins.held
     gain = 0
-    for place in range(_LARGEST_HAND):
+    for place in range(_MAX_SAMPLE):
         gain += (taken >> place & 1) - (given >> place & 1)
     if max(held[one] + gain, held[other] - gain) > items.shape[1]:
         return False
     pair, chosen, gone = (one, other), (given, taken), 0
     for side in range(2):
         index, gone = pair[side], 0
-        for place in range(_LARGEST_HAND - 1, -1, -1):
+        for place in range(_MAX_SAMPLE - 1, -1, -1):
             if chosen[side] >> place & 1:
                 held[index] -= 1
                 leaving[side, gone] = items[index, place]
@@ -154,10 +155,10 @@ def _swap(bins: Bins, one: int, other: int, given: int, taken: int, leaving: Int
 
 
 @kernel
-def _enrol(
+def _update_lists(
     members: IntArray, places: IntArray, totals: IntArray, index: int, before: int, after: int
 ) -> None:
-    """Keep the lists of overfull and underfull bins true when one bin's excess changes."""
+    """Keeps the lists of overfull and underfull bins true when one bin's excess changes."""
     if before:
         side = _OVER if before > 0 else _UNDER
         totals[side] -= 1

@@ -1,4 +1,4 @@
-"""Puts a plan's loads into bins that a question allows, whether or not they fit there."""
+"""Puts a plan's loads into the bins that a problem allows, whether or not they fit there."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,16 +6,16 @@ from operator import mul
 
 import numpy as np
 
-from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, bins_by_kind
+from packbench.solvers.bin_packing.model import BinPacking, BinPlan, Pattern, bins_by_kind
 
-# Random tries at a cheap enough mix of bins.
+# A cheap enough mix of bins is drawn at random this many times.
 _TRIES = 8
 
 
 def rebinned(
-    packing: Packing, start: Plan, cutoff: int, rng: np.random.Generator
-) -> Iterator[Plan]:
-    """Plans within the cutoff and the limits. The packing's last kind stands for no bin at all."""
+    packing: BinPacking, start: BinPlan, cutoff: int, rng: np.random.Generator
+) -> Iterator[BinPlan]:
+    """Yields plans within the cutoff and the limits. The last kind stands for no bin at all."""
     *kinds, _ = packing.kinds
     limits = [kind.limit for kind in kinds if kind.limit is not None]
     if len(limits) == len(kinds) and sum(map(mul, limits, (k.cost for k in kinds))) <= cutoff:
@@ -25,10 +25,10 @@ def rebinned(
             yield _within_cost(packing, start, cutoff, rng)
 
 
-def _in_every_bin(packing: Packing, start: Plan) -> Plan:
-    """The heaviest loads go into the largest bins."""
+def _in_every_bin(packing: BinPacking, start: BinPlan) -> BinPlan:
+    """Uses every bin, with the heaviest loads in the largest."""
     loads = sorted(start.items(), key=lambda pair: packing.load(pair[0].contents))
-    plan: Plan = Counter()
+    plan: BinPlan = Counter()
     for kind in sorted(range(len(packing.kinds)), key=lambda k: (-packing.kinds[k].capacity, k)):
         limit = packing.kinds[kind].limit
         left = sum(bins for _, bins in loads) if limit is None else limit
@@ -41,8 +41,10 @@ def _in_every_bin(packing: Packing, start: Plan) -> Plan:
     return plan
 
 
-def _within_cost(packing: Packing, start: Plan, cutoff: int, rng: np.random.Generator) -> Plan:
-    """Move the lightest loads to cheaper bins or to none, then spend what is left on larger."""
+def _within_cost(
+    packing: BinPacking, start: BinPlan, cutoff: int, rng: np.random.Generator
+) -> BinPlan:
+    """Moves the lightest loads to cheaper bins or to none, and spends the rest on larger ones."""
     kinds, plan = packing.kinds, Counter(start)
     used = bins_by_kind(plan)
 
@@ -50,8 +52,8 @@ def _within_cost(packing: Packing, start: Plan, cutoff: int, rng: np.random.Gene
         limit = kinds[kind].limit
         return np.inf if limit is None else limit - used[kind]
 
-    def move(pattern: Pattern, kind: int, wished: int) -> int:
-        bins = int(min(wished, plan[pattern], spare(kind)))
+    def move(pattern: Pattern, kind: int, count: int) -> int:
+        bins = int(min(count, plan[pattern], spare(kind)))
         plan[pattern] -= bins
         plan[Pattern(kind, pattern.contents)] += bins
         used.update({pattern.kind: -bins, kind: bins})

@@ -5,12 +5,12 @@ from typing import ClassVar
 
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.solvers.bin_packing import bisection
-from packbench.solvers.bin_packing.bisection import Search
-from packbench.solvers.bin_packing.min_cost import CostGoal
+from packbench.solvers.bin_packing.bisection import Bisection
+from packbench.solvers.bin_packing.min_cost import MinCost
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.exact.remnant_objective import RemnantGoal
-from packbench.solvers.cutting.exact.tie_break import LeastStockGoal
-from packbench.solvers.cutting.model import Order, refuse_extensions
+from packbench.solvers.cutting.exact.remnant_objective import MinRemnant
+from packbench.solvers.cutting.exact.tie_break import LeastStock
+from packbench.solvers.cutting.model import CuttingModel, refuse_extensions
 
 # Breaking a tie must not keep the user waiting for long once the optimum is proven.
 _TIE_EFFORT = 4
@@ -29,14 +29,14 @@ class ExactCutting:
         refuse_extensions(instance)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
-        order = Order(instance, run)
-        if (plan := order.first_plan()) is None:
+        model = CuttingModel(instance, run)
+        if (plan := model.first_plan()) is None:
             return None
-        if order.keeps_offcut:
-            goal = RemnantGoal(order, plan)
-            Search(goal, run).minimise()
-            if goal.bound == goal.best and len(order.packing.kinds) > 1:
-                Search(LeastStockGoal(goal), run).minimise(_TIE_EFFORT)
+        if model.keeps_offcut:
+            objective = MinRemnant(model, plan)
+            Bisection(objective, run).minimise()
+            if objective.bound == objective.best and len(model.packing.kinds) > 1:
+                Bisection(LeastStock(objective), run).minimise(_TIE_EFFORT)
         else:
-            Search(CostGoal(order.packing, plan, order.report, order.prove), run).minimise()
-        return order.best()
+            Bisection(MinCost(model.packing, plan, model.report, model.prove), run).minimise()
+        return model.best()

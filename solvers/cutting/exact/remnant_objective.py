@@ -1,109 +1,109 @@
-"""The goal `remnant`, as questions about packings.
+"""Turns the goal `remnant` into decision problems.
 
-A plan's objective is the total length of all its bars but one, plus the load of that last bar.
-So for each total, a question asks whether a last bar that is cut short suffices.
+A plan's objective is the total length of all its bars but one, plus the load of that last bar. So
+for each total, a decision problem asks whether a last bar that is cut short suffices.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from packbench.solvers.bin_packing.bin_mixes import Mixes
-from packbench.solvers.bin_packing.bisection import Question
-from packbench.solvers.bin_packing.column_generation.bounds import Certificate
+from packbench.solvers.bin_packing.bin_mixes import BinMixes
+from packbench.solvers.bin_packing.bisection import DecisionProblem
+from packbench.solvers.bin_packing.column_generation.bounds import DualCertificate
 from packbench.solvers.bin_packing.ffd import in_cheapest_bins, repaired
-from packbench.solvers.bin_packing.model import Kind, Pattern, Plan, bins_by_kind
-from packbench.solvers.cutting.exact.remnant_bounds import Split, Splits, reserved
-from packbench.solvers.cutting.model import Order
+from packbench.solvers.bin_packing.model import BinKind, BinPlan, Pattern, bins_by_kind
+from packbench.solvers.cutting.exact.remnant_bounds import RemnantBounds, RemnantCase, reserved
+from packbench.solvers.cutting.model import CuttingModel
 
 
-class RemnantGoal:
-    def __init__(self, order: Order, plan: Plan) -> None:
-        self.order, self.packing = order, order.packing
+class MinRemnant:
+    def __init__(self, model: CuttingModel, plan: BinPlan) -> None:
+        self.model, self.packing = model, model.packing
         self.bound = self.best = 0
         self._take(in_cheapest_bins(self.packing, plan))
-        self._splits = Splits(self.packing, self.best)
-        self._mixes: Mixes | None = None
+        self._cases = RemnantBounds(self.packing, self.best)
+        self._mixes: BinMixes | None = None
         self._prove()
 
-    def questions(self, aim: int) -> Iterator[Question]:
-        by_mix = (self.question(*mix) for mix in (self._mixes.within(aim) if self._mixes else ()))
-        if not (self._mixes and self._mixes.are_few(aim)):
-            for by_total in self._by_total(aim):
+    def problems(self, target: int) -> Iterator[DecisionProblem]:
+        by_mix = (self.problem(*mix) for mix in (self._mixes.within(target) if self._mixes else ()))
+        if not (self._mixes and self._mixes.are_few(target)):
+            for by_total in self._by_total(target):
                 yield by_total
                 yield from islice(by_mix, 1)
         yield from by_mix
 
-    def question(self, kinds: tuple[Kind, ...], total: int, load: int) -> Question:
-        """Do such bars of that total length, and a last one with that load, hold every piece?"""
-        packing = replace(self.packing, kinds=(*kinds, Kind(load, 0, 1)))
-        return Question(packing, total, self._start)
+    def problem(self, kinds: tuple[BinKind, ...], total: int, load: int) -> DecisionProblem:
+        """Returns the problem of such bars of that total, and a last one with that load."""
+        packing = replace(self.packing, kinds=(*kinds, BinKind(load, 0, 1)))
+        return DecisionProblem(packing, total, self._start)
 
     def totals(self) -> set[int]:
-        """Those that the other bars of a plan as good as the best may have."""
+        """Returns the totals that the other bars may have in a plan as good as the best."""
         if self._mixes:
             return self._mixes.totals()
-        return {split.total for split in self._splits.within(self.best)}
+        return {case.total for case in self._cases.within(self.best)}
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: BinPlan) -> None:
         if self.packing.has_bins_for(real := repaired(self.packing, self._in_real_bars(plan))):
             real = in_cheapest_bins(self.packing, real)
             cost = self.packing.cost
-            if (self.order.objective(real), cost(real)) < (self.best, cost(self.plan)):
+            if (self.model.objective(real), cost(real)) < (self.best, cost(self.plan)):
                 self._take(real)
                 self._prove()
 
-    def learn(self, certificate: Certificate) -> None:
-        self._splits.learn(certificate)
+    def learn(self, certificate: DualCertificate) -> None:
+        self._cases.learn(certificate)
         if self._mixes is None:
-            self._mixes = Mixes.listed(self.packing, certificate, self.best, last_bin=True)
+            self._mixes = BinMixes.listed(self.packing, certificate, self.best, last_bin=True)
         if self._mixes:
             self._mixes.learn(certificate)
         self._prove()
 
-    def refute(self, question: Question) -> None:
-        *kinds, last = question.packing.kinds
-        self._splits.refute(kinds, question.cutoff, last.capacity)
+    def refute(self, problem: DecisionProblem) -> None:
+        *kinds, last = problem.packing.kinds
+        self._cases.refute(kinds, problem.cutoff, last.capacity)
         if self._mixes:
-            self._mixes.refute(kinds, question.cutoff, last.capacity)
+            self._mixes.refute(kinds, problem.cutoff, last.capacity)
         self._prove()
 
-    def _by_total(self, aim: int) -> Iterator[Question]:
+    def _by_total(self, target: int) -> Iterator[DecisionProblem]:
         present = self.packing.cost(self.plan) - self.packing.kinds[self._lightest.kind].cost
         totals = self.totals() if self._mixes else None
 
-        def likelihood(split: Split) -> tuple[int, ...]:
-            spare = min(aim - split.total, split.length) - split.load
-            return aim - split.highest > split.length, -spare, abs(split.total - present)
+        def likelihood(case: RemnantCase) -> tuple[int, ...]:
+            spare = min(target - case.total, case.length) - case.load
+            return target - case.highest > case.length, -spare, abs(case.total - present)
 
         asked = False
-        for split in sorted(self._splits.within(aim), key=likelihood):
-            total = self._splits.totals.at_most(min(split.highest, aim - split.load))
+        for case in sorted(self._cases.within(target), key=likelihood):
+            total = self._cases.totals.at_most(min(case.highest, target - case.load))
             # A last bar that may be full is no help where one more whole bar is allowed.
-            if asked and aim - total > split.length:
+            if asked and target - total > case.length:
                 return
             if totals is None or total in totals:
                 asked = True
-                kinds = reserved(self.packing.kinds, split.keeper)
-                yield self.question(kinds, total, min(aim - total, split.length))
+                kinds = reserved(self.packing.kinds, case.last_kind)
+                yield self.problem(kinds, total, min(target - total, case.length))
 
-    def _take(self, plan: Plan) -> None:
-        """Questions start from the best plan, with its lightest load on the last bar."""
-        self.plan, self.best = plan, self.order.objective(plan)
+    def _take(self, plan: BinPlan) -> None:
+        """Keeps a new best plan. Searches start from it, with its lightest load last."""
+        self.plan, self.best = plan, self.model.objective(plan)
         self._lightest = min(plan, key=lambda pattern: self.packing.load(pattern.contents))
         last = Pattern(len(self.packing.kinds), self._lightest.contents)
-        self._start = plan - Plan([self._lightest]) + Plan([last])
-        self.order.report(plan)
+        self._start = plan - BinPlan([self._lightest]) + BinPlan([last])
+        self.model.report(plan)
 
     def _prove(self) -> None:
-        bounds = (each.bound(self.best) for each in (self._splits, self._mixes) if each)
+        bounds = (each.bound(self.best) for each in (self._cases, self._mixes) if each)
         self.bound = max(self.bound, *bounds)
-        self.order.prove(self.bound)
+        self.model.prove(self.bound)
 
-    def _in_real_bars(self, plan: Plan) -> Plan:
-        """The last bar becomes the shortest spare one that holds its load, if all else fits."""
+    def _in_real_bars(self, plan: BinPlan) -> BinPlan:
+        """Makes the last bar the shortest spare one that holds its load, if all else fits."""
         kinds, room = self.packing.kinds, self.packing.room
-        used, real = bins_by_kind(plan), Plan()
+        used, real = bins_by_kind(plan), BinPlan()
         if any(p.kind != len(kinds) and (p.kind > len(kinds) or room(p) < 0) for p in plan):
             return plan
         for (kind, contents), bars in plan.items():

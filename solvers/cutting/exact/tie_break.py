@@ -2,44 +2,44 @@
 
 from collections.abc import Iterator
 
-from packbench.solvers.bin_packing.bisection import Question
-from packbench.solvers.bin_packing.column_generation.bounds import Certificate
-from packbench.solvers.bin_packing.model import Kind, Plan
+from packbench.solvers.bin_packing.bisection import DecisionProblem
+from packbench.solvers.bin_packing.column_generation.bounds import DualCertificate
+from packbench.solvers.bin_packing.model import BinKind, BinPlan
 from packbench.solvers.cutting.exact.remnant_bounds import reserved
-from packbench.solvers.cutting.exact.remnant_objective import RemnantGoal
+from packbench.solvers.cutting.exact.remnant_objective import MinRemnant
 
 
-class LeastStockGoal:
+class LeastStock:
     """At the optimum, the other bars' total fixes the last load. What is left is its bar."""
 
-    def __init__(self, settled: RemnantGoal) -> None:
-        self._settled = settled
-        self._refuted: set[tuple[tuple[Kind, ...], int]] = set()
+    def __init__(self, solved: MinRemnant) -> None:
+        self._solved = solved
+        self._refuted: set[tuple[tuple[BinKind, ...], int]] = set()
         self._update()
 
-    def questions(self, aim: int) -> Iterator[Question]:
-        settled = self._settled
+    def problems(self, target: int) -> Iterator[DecisionProblem]:
+        solved = self._solved
         for stock, total, kinds in self._candidates:
-            if stock <= aim:
-                yield settled.question(kinds, total, settled.best - total)
+            if stock <= target:
+                yield solved.problem(kinds, total, solved.best - total)
 
-    def offer(self, plan: Plan) -> None:
-        self._settled.offer(plan)
+    def offer(self, plan: BinPlan) -> None:
+        self._solved.offer(plan)
         self._update()
 
-    def learn(self, certificate: Certificate) -> None:
-        self._settled.learn(certificate)
+    def learn(self, certificate: DualCertificate) -> None:
+        self._solved.learn(certificate)
         self._update()
 
-    def refute(self, question: Question) -> None:
-        self._refuted.add((question.packing.kinds[:-1], question.cutoff))
+    def refute(self, problem: DecisionProblem) -> None:
+        self._refuted.add((problem.packing.kinds[:-1], problem.cutoff))
         self._update()
 
     def _update(self) -> None:
-        settled = self._settled
-        optimum, kinds = settled.best, settled.packing.kinds
-        self.best = settled.packing.cost(settled.plan)
-        totals = sorted(settled.totals())
+        solved = self._solved
+        optimum, kinds = solved.best, solved.packing.kinds
+        self.best = solved.packing.cost(solved.plan)
+        totals = sorted(solved.totals())
         candidates = [
             (total + length, total, reserved(kinds, kind))
             for total in totals

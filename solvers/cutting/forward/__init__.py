@@ -1,4 +1,8 @@
-"""Jaidumrong's forward heuristic."""
+"""Improves a sequence of pieces, which next fit decodes into bars, by swaps at a falling lag.
+
+The method is from Jaidumrong, "Setup Type of Forward Heuristics on One Dimensional Cutting Stock
+Problem". This file builds the first sequence and the plans, and `kernels.py` makes the swaps.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -9,15 +13,21 @@ import numpy as np
 
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.problems.errors import InputError
-from packbench.solvers.bin_packing.model import Packing, Pattern, Plan, contents_of
+from packbench.solvers.bin_packing.model import BinPacking, BinPlan, Pattern, contents_of
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.forward.kernels import BARS, LAG, Sequence, next_fit, swap_forward
-from packbench.solvers.cutting.model import Order, refuse_extensions
+from packbench.solvers.cutting.forward.kernels import (
+    BARS,
+    LAG,
+    PieceSequence,
+    next_fit,
+    swap_forward,
+)
+from packbench.solvers.cutting.model import CuttingModel, refuse_extensions
 from packbench.solvers.kernels.arrays import IntArray
 
 MAX_PIECES = 5000
 
-# Pieces decoded between two looks at the clock.
+# This many pieces are decoded between two looks at the clock.
 _BATCH = 5_000_000
 
 
@@ -30,7 +40,7 @@ class Start(StrEnum):
 
 @dataclass(frozen=True)
 class ForwardHeuristic:
-    """Swaps in a sequence of pieces that next fit decodes. A swap is one evaluation."""
+    """Runs the forward heuristic. A swap is one evaluation."""
 
     problem: ClassVar[str] = "cutting"
 
@@ -46,32 +56,32 @@ class ForwardHeuristic:
 
     def warm_up(self) -> None:
         one = np.zeros(1, np.int64)
-        sequence = Sequence(one, one, np.zeros((1, 1), np.bool_), 1, 0)
+        sequence = PieceSequence(one, one, np.zeros((1, 1), np.bool_), 1, 0)
         swap_forward(sequence, np.array([0, 0, *next_fit(sequence)]), 1)
 
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
-        order = Order(instance, run)
-        packing = order.packing
+        model = CuttingModel(instance, run)
+        packing = model.packing
         items = first_sequence(packing.demand, self.start, run.rng)
         n, sizes = len(items), np.array(packing.sizes)[items]
         swapped = np.zeros((n, n), np.bool_)
-        sequence = Sequence(np.arange(n), sizes, swapped, _capacity(packing), order.kerf)
+        sequence = PieceSequence(np.arange(n), sizes, swapped, _capacity(packing), model.kerf)
         cursor, reported = np.array([n - 1, n - 1, *next_fit(sequence)]), None
         while True:
             if (z := cursor[BARS:].tolist()) != reported:
                 reported = z
                 if plan := _decoded(packing, items[sequence.pieces], sequence.capacity):
-                    order.report(plan)
+                    model.report(plan)
             if not cursor[LAG] or not run.has_budget():
                 break
             run.spend(swap_forward(sequence, cursor, run.evaluations_left(_BATCH // n)))
         if run.best is None:
             raise InputError("cutting/forward found no plan within the stock; use cutting/exact")
-        return order.best()
+        return model.best()
 
 
 def first_sequence(demand: tuple[int, ...], start: Start, rng: np.random.Generator) -> IntArray:
-    """An entry per piece. Items are numbered from the longest."""
+    """Returns the item of each piece in cutting order. Items are numbered from the longest."""
     groups = np.arange(len(demand))
     if start is Start.ASCENDING:
         groups = groups[::-1]
@@ -81,14 +91,14 @@ def first_sequence(demand: tuple[int, ...], start: Start, rng: np.random.Generat
     return rng.permutation(items) if start is Start.RANDOM else items
 
 
-def _capacity(packing: Packing) -> int:
-    """The method knows one stock: the longest that never runs out, if every piece fits it."""
+def _capacity(packing: BinPacking) -> int:
+    """Returns that of the longest stock that never runs out, if every piece fits it."""
     unlimited = max((kind.capacity for kind in packing.kinds if kind.limit is None), default=0)
     return unlimited if unlimited >= packing.sizes[0] else packing.largest_capacity
 
 
-def _decoded(packing: Packing, items: IntArray, capacity: int) -> Plan | None:
-    """Next fit; then each load, heaviest first, takes the cheapest bar left that holds it."""
+def _decoded(packing: BinPacking, items: IntArray, capacity: int) -> BinPlan | None:
+    """Decodes by next fit. Each load, heaviest first, takes the cheapest bar that holds it."""
     loads: list[Counter[int]] = []
     room = 0
     for item in items.tolist():
@@ -97,7 +107,7 @@ def _decoded(packing: Packing, items: IntArray, capacity: int) -> Plan | None:
             room = capacity
         loads[-1][item] += 1
         room -= packing.sizes[item]
-    plan, left = Plan(), [kind.limit for kind in packing.kinds]
+    plan, left = BinPlan(), [kind.limit for kind in packing.kinds]
     by_cost = sorted(range(len(left)), key=lambda kind: packing.kinds[kind].cost)
     for contents in sorted(map(contents_of, loads), key=packing.load, reverse=True):
         load = packing.load(contents)

@@ -1,4 +1,4 @@
-"""The forward heuristic's swaps and its decoder, compiled."""
+"""Holds the forward heuristic's compiled swaps and its decoder."""
 
 from typing import NamedTuple
 
@@ -8,35 +8,35 @@ from numpy.typing import NDArray
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import kernel
 
-# The entries of a cursor.
+# These are the entries of a cursor.
 LAG, PLACE, BARS, OFFCUT = range(4)
 
 
-class Sequence(NamedTuple):
+class PieceSequence(NamedTuple):
     pieces: IntArray
-    """Their numbers, in cutting order."""
+    """The pieces' numbers, in cutting order."""
     sizes: IntArray
-    """By number."""
+    """Each piece's size, by its number."""
     swapped: NDArray[np.bool_]
-    """By a pair of numbers."""
+    """Whether two pieces have been swapped before, by their numbers."""
     capacity: int
     kerf: int
 
 
 @kernel
-def next_fit(sequence: Sequence) -> tuple[int, int]:
-    """The number of bars, and the longest offcut. Z is bars times length, less that offcut."""
-    bars, room, most_room = 1, sequence.capacity, 0
+def next_fit(sequence: PieceSequence) -> tuple[int, int]:
+    """Returns the number of bars and the longest offcut. Z is their length less that offcut."""
+    bars, room, max_room = 1, sequence.capacity, 0
     for piece in sequence.pieces:
         if sequence.sizes[piece] > room:
-            bars, room, most_room = bars + 1, sequence.capacity, max(most_room, room)
+            bars, room, max_room = bars + 1, sequence.capacity, max(max_room, room)
         room -= sequence.sizes[piece]
-    return bars, max(max(most_room, room) - sequence.kerf, 0)
+    return bars, max(max(max_room, room) - sequence.kerf, 0)
 
 
 @kernel
-def swap_forward(sequence: Sequence, cursor: IntArray, swaps: int) -> int:
-    """Go on from the cursor for so many swaps, or until the lag is 0. Returns how many it tried."""
+def swap_forward(sequence: PieceSequence, cursor: IntArray, swaps: int) -> int:
+    """Goes on from the cursor for so many swaps, or until the lag is 0, and returns how many."""
     pieces = sequence.pieces
     for tried in range(swaps):
         lag, j = cursor[LAG], cursor[PLACE]

@@ -1,15 +1,14 @@
 """The default solver: rebalancing pairs of machines, then the pattern methods of cutting."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing import bisection
-from packbench.solvers.bin_packing.bisection import Search
+from packbench.solvers.bin_packing.bisection import Bisection
 from packbench.solvers.contract import Context
 from packbench.solvers.scheduling import multifit
 from packbench.solvers.scheduling.combine import combined
-from packbench.solvers.scheduling.exact.makespan_objective import MakespanGoal
+from packbench.solvers.scheduling.exact.makespan_objective import MinMakespan
 from packbench.solvers.scheduling.model import WithoutSetups, Workload
 
 
@@ -22,7 +21,7 @@ class ExactScheduling(WithoutSetups):
         bisection.warm_up()
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
-        goal = MakespanGoal(work, combined(work))
-        Search(goal, run).minimise()
-        return work.best()
+        workload = Workload(instance, run)
+        objective = MinMakespan(workload, combined(workload))
+        Bisection(objective, run).minimise()
+        return workload.best()

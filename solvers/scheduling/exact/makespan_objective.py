@@ -1,44 +1,46 @@
-"""The makespan as questions about packings: do the machines suffice at this capacity?"""
+"""Turns the makespan into decision problems: do the machines suffice at this capacity?"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from packbench.solvers.bin_packing.bisection import Question
-from packbench.solvers.bin_packing.column_generation.bounds import Certificate
-from packbench.solvers.bin_packing.column_generation.pricing import Items, Pricer
-from packbench.solvers.bin_packing.model import Pattern, Plan
+from packbench.solvers.bin_packing.bisection import DecisionProblem
+from packbench.solvers.bin_packing.column_generation.bounds import DualCertificate
+from packbench.solvers.bin_packing.column_generation.pricing import ItemArrays, Pricer
+from packbench.solvers.bin_packing.model import BinPlan, Pattern
 from packbench.solvers.scheduling.exact.bounds import counting_bound
 from packbench.solvers.scheduling.model import Workload
 
 
-class MakespanGoal:
-    def __init__(self, work: Workload, plan: Plan) -> None:
-        self._work, self.plan = work, plan
-        self.bound, self.best = 0, work.makespan(plan)
-        work.report(plan)
-        self._prove(counting_bound(work))
+class MinMakespan:
+    def __init__(self, workload: Workload, plan: BinPlan) -> None:
+        self._workload, self.plan = workload, plan
+        self.bound, self.best = 0, workload.makespan(plan)
+        workload.report(plan)
+        self._prove(counting_bound(workload))
 
-    def questions(self, aim: int) -> Iterator[Question]:
-        idle = Plan({Pattern(0, ()): self._work.machines - self.plan.total()})
-        yield Question(self._work.packing(aim), self._work.machines, self.plan + idle)
+    def problems(self, target: int) -> Iterator[DecisionProblem]:
+        idle = BinPlan({Pattern(0, ()): self._workload.machines - self.plan.total()})
+        yield DecisionProblem(
+            self._workload.packing(target), self._workload.machines, self.plan + idle
+        )
 
-    def offer(self, plan: Plan) -> None:
-        work = self._work
-        if plan.total() <= work.machines and (makespan := work.makespan(plan)) < self.best:
+    def offer(self, plan: BinPlan) -> None:
+        workload = self._workload
+        if plan.total() <= workload.machines and (makespan := workload.makespan(plan)) < self.best:
             self.plan, self.best = plan, makespan
-            work.report(plan)
+            workload.report(plan)
 
-    def learn(self, certificate: Certificate) -> None:
-        """Some machine holds its share of the jobs' value, which takes a certain load."""
-        items = Items(self._work.packing(self.best))
+    def learn(self, certificate: DualCertificate) -> None:
+        """Bounds the load of the machine that holds at least its share of the jobs' value."""
+        items = ItemArrays(self._workload.packing(self.best))
         if certificate.values.astype(float) @ items.counts < 2.0**61:
-            share = np.array([-(-certificate.value // self._work.machines)])
-            self._prove(int(Pricer(items, certificate.values, 1).least_loads(share)[0]))
+            share = np.array([-(-certificate.value // self._workload.machines)])
+            self._prove(int(Pricer(items, certificate.values, 1).min_loads(share)[0]))
 
-    def refute(self, question: Question) -> None:
-        self._prove(question.packing.largest_capacity + 1)
+    def refute(self, problem: DecisionProblem) -> None:
+        self._prove(problem.packing.largest_capacity + 1)
 
     def _prove(self, makespan: int) -> None:
         self.bound = max(self.bound, makespan)
-        self._work.prove(self.bound)
+        self._workload.prove(self.bound)

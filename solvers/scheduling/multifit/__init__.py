@@ -1,67 +1,73 @@
-"""MULTIFIT (Coffman, Garey and Johnson)."""
+"""Runs MULTIFIT (Coffman, Garey and Johnson): bisection on a capacity, with first fit.
+
+This file builds the plans, and `kernels.py` holds first fit and the bisection.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from packbench.problems.scheduling import Instance, Schedule
-from packbench.solvers.bin_packing.model import Pattern, Plan, contents_of
+from packbench.solvers.bin_packing.model import BinPlan, Pattern, contents_of
 from packbench.solvers.contract import Context
 from packbench.solvers.parameters import in_range
 from packbench.solvers.scheduling.model import WithoutSetups, Workload
 from packbench.solvers.scheduling.multifit.kernels import JobList, bisect_capacity, first_fit
 
-# Enough for the capacities to meet, whatever they are.
-UNTIL_THEY_MEET = 64
+# This many steps let the bisection finish, whatever the capacities are.
+MAX_ITERATIONS = 64
 
 
 @dataclass(frozen=True)
 class Multifit(WithoutSetups):
-    """Bisection on the capacity, with first fit decreasing. It is one evaluation."""
+    """Packs the jobs longest first. The whole run is one evaluation."""
 
     iterations: int | None = None
 
     def __post_init__(self) -> None:
-        in_range(self, "iterations", 1, UNTIL_THEY_MEET)
+        in_range(self, "iterations", 1, MAX_ITERATIONS)
 
     def warm_up(self) -> None:
         warm_up()
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
-        work = Workload(instance, run)
+        workload = Workload(instance, run)
         run.spend()
-        plan = multifit(work, *capacities(work), self.iterations)
+        plan = multifit(workload, *capacities(workload), self.iterations)
         assert plan is not None
-        work.report(plan)
-        work.prove(work.simple_bound)
-        return work.best()
+        workload.report(plan)
+        workload.prove(workload.simple_bound)
+        return workload.best()
 
 
-def capacities(work: Workload) -> tuple[int, int]:
-    """No capacity below the first can do, and first fit always succeeds with the second."""
-    return work.simple_bound, max(2 * work.total // work.machines, work.simple_bound)
+def capacities(workload: Workload) -> tuple[int, int]:
+    """Returns a lower bound on the capacity, and one with which first fit always succeeds."""
+    return workload.simple_bound, max(
+        2 * workload.total // workload.machines, workload.simple_bound
+    )
 
 
-def multifit(work: Workload, low: int, high: int, iterations: int | None = None) -> Plan | None:
-    """None if first fit decreasing fails at every capacity that it tries."""
-    jobs = JobList(np.array(work.times, np.int64), np.array(work.counts, np.int64))
-    steps = iterations or UNTIL_THEY_MEET
-    capacity, makespan = bisect_capacity(jobs, work.machines, low, high, steps)
-    items = range(len(work.times))
-    return None if makespan < 0 else fitted(jobs, items, work.machines, capacity)
+def multifit(
+    workload: Workload, low: int, high: int, iterations: int | None = None
+) -> BinPlan | None:
+    """Returns the best plan, or None if first fit fails at every capacity that it tries."""
+    jobs = JobList(np.array(workload.times, np.int64), np.array(workload.counts, np.int64))
+    steps = iterations or MAX_ITERATIONS
+    capacity, makespan = bisect_capacity(jobs, workload.machines, low, high, steps)
+    items = range(len(workload.times))
+    return None if makespan < 0 else fitted(jobs, items, workload.machines, capacity)
 
 
-def fitted(jobs: JobList, items: Sequence[int], machines: int, capacity: int) -> Plan:
-    """The plan of first fit at a capacity that suffices. `items` names the list's runs."""
+def fitted(jobs: JobList, items: Sequence[int], machines: int, capacity: int) -> BinPlan:
+    """Returns the plan of first fit at a capacity that suffices. `items` names the runs."""
     batches = np.zeros((int(np.minimum(jobs.counts, machines).sum()), 3), np.int64)
     first_fit(jobs, machines, capacity, batches)
     held: defaultdict[int, Counter[int]] = defaultdict(Counter)
     for machine, run, count in batches[batches[:, 2] > 0].tolist():
         held[machine][items[run]] += count
-    return Plan(Pattern(0, contents_of(copies)) for copies in held.values())
+    return BinPlan(Pattern(0, contents_of(copies)) for copies in held.values())
 
 
 def warm_up() -> None:

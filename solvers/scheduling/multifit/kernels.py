@@ -1,4 +1,4 @@
-"""First fit, and bisection on its capacity, compiled. A list is made of runs of equal jobs."""
+"""Holds compiled first fit, and bisection on its capacity, for lists of runs of equal jobs."""
 
 from typing import NamedTuple
 
@@ -15,14 +15,14 @@ class JobList(NamedTuple):
 
 @kernel
 def first_fit(jobs: JobList, machines: int, capacity: int, batches: IntArray) -> int:
-    """Each job goes to the first machine that has room. -1 if one finds none.
+    """Puts each job on the first machine with room. Returns the makespan, or -1 if it fails.
 
-    Else the makespan. `batches` gets rows of a machine, a run and a count, as far as it reaches.
+    `batches` gets rows of a machine, a run and a count, as far as it reaches.
     """
     leaves = 1
     while leaves < machines:
         leaves *= 2
-    # A tree of the most room below each node, with the machines as its leaves.
+    # Each node of this tree has the most room below it, and the machines are its leaves.
     rooms = np.empty(2 * leaves, np.int64)
     for node in range(2 * leaves - 1, 0, -1):
         if node >= leaves:
@@ -55,7 +55,7 @@ def first_fit(jobs: JobList, machines: int, capacity: int, batches: IntArray) ->
 def bisect_capacity(
     jobs: JobList, machines: int, low: int, high: int, iterations: int
 ) -> tuple[int, int]:
-    """The least capacity found from `low` to `high`, and its makespan: -1 if even `high` fails."""
+    """Returns the least capacity found and its makespan, which is -1 if even `high` fails."""
     no_batches = np.empty((0, 3), np.int64)
     makespan = -1
     for _ in range(iterations):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.problems.scheduling import check
-from packbench.solvers.bin_packing.bisection import Search
+from packbench.solvers.bin_packing.bisection import Bisection
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.scheduling.ccg import IpCcg, LptCcg
 from packbench.solvers.scheduling.combine import Combine
@@ -70,7 +70,7 @@ def test_proves_the_optimum(solver, document):
 @given(WORKLOADS)
 def test_the_pattern_methods_prove_it_alone(document):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Search, "_squeezes", lambda *_: False)
+        patch.setattr(Bisection, "_local_search", lambda *_: False)
         patch.setattr(makespan_objective, "counting_bound", lambda work: work.simple_bound)
         assert solved(ExactScheduling(), document) == (brute_force(document),) * 2
 

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.solvers.bin_packing.local_search.exchange import Bins, best_exchange, exchange
+from packbench.solvers.bin_packing.local_search.exchange import BinArrays, best_exchange, exchange
 
 SUMS = st.lists(st.integers(1, 60), max_size=8, unique=True).map(lambda sums: [0, *sorted(sums)])
 
@@ -14,8 +14,8 @@ def test_one_pass_finds_the_least_overflow(given_sums, taken_sums, first, second
     def overflow(moved):
         return max(first - moved, 0) + max(second + moved, 0)
 
-    aim = first if empties else -second
-    give, take = best_exchange(np.array(given_sums), np.array(taken_sums), first, second, aim)
+    target = first if empties else -second
+    give, take = best_exchange(np.array(given_sums), np.array(taken_sums), first, second, target)
     moved = given_sums[give] - taken_sums[take] if give >= 0 else 0
     assert overflow(moved) == min(overflow(a - b) for a in given_sums for b in taken_sums)
 
@@ -28,7 +28,7 @@ def test_keeps_every_item_and_adds_no_overflow(contents, seed):
     loads = np.array([sizes[row].sum() for row in contents])
     capacity = loads.sum() // len(loads) + 1
     items = np.array([row + [0] * (22 - len(row)) for row in contents])
-    bins = Bins(items, np.array([len(row) for row in contents]), loads - capacity)
+    bins = BinArrays(items, np.array([len(row) for row in contents]), loads - capacity)
     exchange(bins, sizes, 20_000, np.array([seed]))
     rows = [row[:held].tolist() for row, held in zip(bins.items, bins.held, strict=True)]
     assert sum(map(Counter, rows), Counter()) == sum(map(Counter, contents), Counter())

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import packbench
 from packbench.problems.cutting import check
 from packbench.solvers.bin_packing import bin_mixes
-from packbench.solvers.bin_packing.bisection import Search
+from packbench.solvers.bin_packing.bisection import Bisection
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.cutting.exact import ExactCutting, remnant_bounds
 from packbench.solvers.cutting.ffd import FirstFitDecreasing
@@ -120,11 +120,11 @@ def test_needs_none_of_its_shortcuts(left_out, document):
     with pytest.MonkeyPatch.context() as patch:
         if left_out == "lists":
             patch.setattr(bin_mixes, "_MAX_ENTRIES", 0)
-            patch.setattr(remnant_bounds, "_MAX_SPLITS", 4)
+            patch.setattr(remnant_bounds, "_MAX_CASES", 4)
         else:
-            patch.setattr(Search, "_squeezes", lambda *_: False)
+            patch.setattr(Bisection, "_local_search", lambda *_: False)
         if left_out == "all but the finish":
-            patch.setattr(Search, "_dives", lambda *_: False)
+            patch.setattr(Bisection, "_dive", lambda *_: False)
         agrees_with_brute_force(ExactCutting(), document, breaks_ties=False)
 
 
