@@ -26,4 +26,5 @@ PROBLEM = Problem(
     picture=picture,
     default_solver=lambda _: "cutting/exact",
     exports={".csv": cut_list},
+    items_key="pieces",
 )

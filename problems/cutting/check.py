@@ -7,7 +7,6 @@ from packbench.problems.contract import Verdict
 from packbench.problems.cutting.instance import Instance, material_label
 from packbench.problems.cutting.plan import CuttingPlan, longest_offcuts
 from packbench.problems.errors import shown
-from packbench.problems.fields import as_plain
 
 
 def check(instance: Instance, plan: CuttingPlan) -> Verdict:
@@ -45,7 +44,7 @@ def _pattern_violations(instance: Instance, plan: CuttingPlan) -> Iterator[str]:
         stock, material = f"stock {shown(bars.stock)}", bars.material(instance)
         if (excess := -instance.left_over(bars.stock, bars.pieces) - instance.kerf) > 0:
             trimmed = " less its trim" if instance.trim else ""
-            yield f"pattern {number} is {as_plain(excess)} longer than {stock}{trimmed}"
+            yield f"pattern {number} is {instance.label(excess)} longer than {stock}{trimmed}"
         materials = dict.fromkeys(instance.piece_materials.get(name, "") for name in bars.pieces)
         if len(materials) > 1:
             first, second, *_ = (material_label(instance, each) for each in materials)

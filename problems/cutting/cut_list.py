@@ -1,12 +1,15 @@
 """Writes a plan as a table for the saw, with a row for each piece of each pattern."""
 
+from functools import partial
+
 from packbench.problems.cutting.instance import Instance
 from packbench.problems.cutting.plan import CuttingPlan
-from packbench.problems.fields import as_plain
+from packbench.problems.notation import as_cell
 from packbench.problems.spreadsheet import csv_bytes
 
 
 def cut_list(instance: Instance, plan: CuttingPlan) -> bytes:
+    cell = partial(as_cell, notation=instance.notation)
     unit = f" ({instance.unit})" if instance.unit else ""
     header = (
         *("pattern", "bars"),
@@ -22,12 +25,12 @@ def cut_list(instance: Instance, plan: CuttingPlan) -> bytes:
         pattern = (
             *(number, bars.count),
             *([bars.material(instance)] if instance.has_materials else []),
-            *(bars.stock, as_plain(length)),
-            *([as_plain(instance.trim)] if instance.trim else []),
-            as_plain(offcut),
+            *(bars.stock, cell(length)),
+            *([cell(instance.trim)] if instance.trim else []),
+            cell(offcut),
         )
         rows += [
-            (*pattern, piece.id, as_plain(piece.length), each, each * bars.count)
+            (*pattern, piece.id, cell(piece.length), each, each * bars.count)
             for piece, each in bars.in_cutting_order(instance)
         ]
     return csv_bytes(header, rows)

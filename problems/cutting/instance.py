@@ -12,6 +12,7 @@ from typing import NamedTuple
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.fields import Fields, as_plain
+from packbench.problems.notation import as_label, read_notation
 
 INSTANCE_KEYS = ("stock", "pieces", "kerf", "goal", "trim")
 GOALS = ("remnant", "cost")
@@ -52,6 +53,7 @@ class Instance:
     """The material of each piece that has one. The other pieces share the material ""."""
     stock_materials: Mapping[str, str] = field(default_factory=dict)
     """The material of each stock that has one. Any other stock exists once for every material."""
+    notation: str = "decimal"
 
     @cached_property
     def scale(self) -> int:
@@ -83,9 +85,14 @@ class Instance:
             material: Instance(
                 {name: stock for name, stock in self.stock.items() if self.serves(name, material)},
                 *(own, self.kerf, self.goal, self.unit, self.trim),
+                notation=self.notation,
             )
             for material, own in pieces.items()
         }
+
+    def label(self, length: Fraction, *, with_unit: bool = False) -> str:
+        """Returns a length as the user writes it."""
+        return as_label(length, self.notation, self.unit if with_unit else "")
 
     def serves(self, stock: str, material: str) -> bool:
         """Returns whether pieces of the material can be cut from the stock."""
@@ -133,6 +140,7 @@ def read_instance(fields: Fields) -> Instance:
         fields.exact("trim", 0, at_least=0),
         {name: material for name, material in _materials(items).items() if name in ordered},
         _materials(bars),
+        read_notation(fields),
     )
     _refuse_empty_or_huge(instance)
     for material, part in instance.by_material.items():
@@ -204,10 +212,10 @@ def _refuse_short_stock(instance: Instance) -> None:
     serving = 0
     for piece in sorted(scarce, key=lambda each: -each.length):
         if piece.length > usable[0]:
-            trimmed = f", less a trim of {as_plain(instance.trim)} at each end"
+            trimmed = f", less a trim of {instance.label(instance.trim)} at each end"
             raise InputError(
-                f"piece {shown(piece.id)} is {as_plain(piece.length)} long and fits no stock: "
-                f"the longest, {shown(stock[0].id)}, is {as_plain(stock[0].length)}"
+                f"piece {shown(piece.id)} is {instance.label(piece.length)} long and fits no "
+                f"stock: the longest, {shown(stock[0].id)}, is {instance.label(stock[0].length)}"
                 f"{trimmed if instance.trim else ''}"
             )
         while serving < len(stock) and usable[serving] >= piece.length:

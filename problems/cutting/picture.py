@@ -57,10 +57,6 @@ def picture(instance: Instance, plan: CuttingPlan, title: str) -> str:
     return svg.page(_WIDTH, top + 6, shapes)
 
 
-def _exactly(length: Fraction, unit: str = "") -> str:
-    return f"{as_plain(length):,} {unit}".rstrip()
-
-
 def _facts(instance: Instance, plan: CuttingPlan, longest: Fraction) -> str:
     length = sum(instance.stock[bars.stock].length * bars.count for bars in plan)
     cost = Fraction(sum(instance.stock[bars.stock].cost * bars.count for bars in plan))
@@ -68,16 +64,26 @@ def _facts(instance: Instance, plan: CuttingPlan, longest: Fraction) -> str:
     facts = [
         f"{count:,} bar{'s' * (count > 1)}",
         f"{float(instance.piece_length / length):.2%} used",
-        f"kerf {_exactly(instance.kerf, instance.unit)}",
-        *([f"trim {_exactly(instance.trim, instance.unit)} at each end"] if instance.trim else []),
-        f"longest offcut {_exactly(longest, instance.unit)}",
+        f"kerf {instance.label(instance.kerf, with_unit=True)}",
+        *(
+            [f"trim {instance.label(instance.trim, with_unit=True)} at each end"]
+            if instance.trim
+            else []
+        ),
+        f"longest offcut {instance.label(longest, with_unit=True)}",
     ]
-    return " · ".join([*facts, f"cost {_exactly(cost)}"] if instance.goal == "cost" else facts)
+    return " · ".join([*facts, f"cost {as_plain(cost):,}"] if instance.goal == "cost" else facts)
 
 
-def _described(count: int, length: Fraction, name: str, unit: str = "") -> str:
-    said = "" if name == str(as_plain(length)) else f" ({svg.shortened(name, 30)})"
-    return f"{count:,} × {_exactly(length, unit)}{said}"
+def _described(
+    instance: Instance, count: int, length: Fraction, name: str, with_unit: bool = False
+) -> str:
+    said = (
+        ""
+        if name in (str(as_plain(length)), instance.label(length))
+        else f" ({svg.shortened(name, 30)})"
+    )
+    return f"{count:,} × {instance.label(length, with_unit=with_unit)}{said}"
 
 
 def _stock_needed(instance: Instance, plan: CuttingPlan) -> list[str]:
@@ -85,15 +91,18 @@ def _stock_needed(instance: Instance, plan: CuttingPlan) -> list[str]:
     for bars in plan:
         used[bars.stock] += bars.count
     first, *others = (
-        _described(count, instance.stock[name].length, name, instance.unit)
+        _described(instance, count, instance.stock[name].length, name, with_unit=True)
         for name, count in used.items()
     )
     return [f"Stock: {first}", *others]
 
 
 def _cuts(instance: Instance, bars: Bars, offcut: Fraction) -> list[str]:
-    cuts = [_described(n, piece.length, piece.id) for piece, n in bars.in_cutting_order(instance)]
-    return [*cuts, f"offcut {_exactly(offcut)}" if offcut else "no offcut"]
+    cuts = [
+        _described(instance, n, piece.length, piece.id)
+        for piece, n in bars.in_cutting_order(instance)
+    ]
+    return [*cuts, f"offcut {instance.label(offcut)}" if offcut else "no offcut"]
 
 
 def _wrapped(phrases: list[str], letters: int) -> list[str]:
@@ -137,17 +146,17 @@ def _bar(
 
     whole, offcut = instance.stock[bars.stock].length, instance.offcut(bars.stock, bars.pieces)
     start = trim = instance.trim
-    yield block(Fraction(0), whole, svg.STOCK, f"offcut {_exactly(offcut, instance.unit)}")
+    yield block(Fraction(0), whole, svg.STOCK, f"offcut {instance.label(offcut, with_unit=True)}")
     for end in (Fraction(0), whole - trim) if trim else ():
-        yield block(end, trim, svg.MUTED, f"trim {_exactly(trim, instance.unit)}")
+        yield block(end, trim, svg.MUTED, f"trim {instance.label(trim, with_unit=True)}")
     for piece, number in bars.in_cutting_order(instance):
-        pitch, text = piece.length + instance.kerf, _exactly(piece.length)
+        pitch, text = piece.length + instance.kerf, instance.label(piece.length)
         blocks, each = (number, 1) if pitch * scale >= _NARROWEST else (1, number)
         length, text = each * pitch - instance.kerf, text if each == 1 else f"{each:,} × {text}"
         for _ in range(blocks):
             yield block(start, length, colours[piece.id], f"{piece.id}: {text}")
             yield label(start, length, [text])
             start += each * pitch
-    left = _exactly(offcut)
+    left = instance.label(offcut)
     texts = [f"keep {left}", left] if kept and bars.count == 1 else [left]
     yield label(start, offcut, texts, _KEPT if kept else svg.MUTED)

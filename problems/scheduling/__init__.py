@@ -20,4 +20,5 @@ PROBLEM = Problem(
     picture=picture,
     default_solver=lambda _: "scheduling/exact",
     exports={".csv": timetable},
+    items_key="groups",
 )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from packbench.problems import limits
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
+from packbench.problems.notation import read_notation
 
 INSTANCE_KEYS = ("machines", "groups")
 MAX_MACHINES = 100_000
@@ -32,6 +33,7 @@ class Instance:
     unit: str = ""
     setups: Mapping[str, Fraction] = field(default_factory=dict)
     """The setup of each group that has one. Each machine that runs the group spends it once."""
+    notation: str = "decimal"
 
     @cached_property
     def scale(self) -> int:
@@ -86,7 +88,7 @@ def read_instance(fields: Fields) -> Instance:
         )
     wanted = {group.id: group for group in groups if group.quantity}
     setups = {name: setup for name, setup in setups.items() if setup and name in wanted}
-    instance = Instance(machines, wanted, fields.text("unit", ""), setups)
+    instance = Instance(machines, wanted, fields.text("unit", ""), setups, read_notation(fields))
     if instance.work > limits.MAGNITUDE:
         raise InputError(f"the jobs' total time is above the limit of {limits.MAGNITUDE:.0e}")
     return instance

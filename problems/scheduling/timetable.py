@@ -1,12 +1,15 @@
 """Writes a schedule as a table, with a row for each group on each machine."""
 
-from packbench.problems.fields import as_plain
+from functools import partial
+
+from packbench.problems.notation import as_cell
 from packbench.problems.scheduling.instance import Instance
 from packbench.problems.scheduling.schedule import Schedule, batches
 from packbench.problems.spreadsheet import csv_bytes
 
 
 def timetable(instance: Instance, schedule: Schedule) -> bytes:
+    cell = partial(as_cell, notation=instance.notation)
     unit = f" ({instance.unit})" if instance.unit else ""
     header = (
         *("machine", "group", f"time{unit}", "quantity"),
@@ -15,9 +18,9 @@ def timetable(instance: Instance, schedule: Schedule) -> bytes:
     )
     rows = (
         (
-            *(machine, group.id, as_plain(group.time), number),
-            *([as_plain(setup)] if instance.setups else []),
-            *(as_plain(start), as_plain(end)),
+            *(machine, group.id, cell(group.time), number),
+            *([cell(setup)] if instance.setups else []),
+            *(cell(start), cell(end)),
         )
         for machine, jobs in enumerate(schedule, 1)
         for group, number, start, end, setup in batches(instance, jobs)

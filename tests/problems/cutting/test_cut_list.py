@@ -16,3 +16,9 @@ def test_ids_are_no_formulas(load):
     instance = load(stock=[{"id": "@bar", "length": 9}], pieces=[{"id": "=1+1", "length": 4}])
     content = cut_list(instance.data, (Bars("@bar", 1, {"=1+1": 1}),))
     assert content.splitlines()[1] == b"1,1,'@bar,9,2,'=1+1,4,1,1"
+
+
+def test_lengths_go_out_in_the_users_notation(load):
+    instance = load(notation="inches", kerf=0.125).data
+    row = cut_list(instance, (Bars("bar", 1, {"post": 1}),)).splitlines()[1]
+    assert row == b'1,1,bar,"1000""","749 3/8""",post,"250 1/2""",1,1'

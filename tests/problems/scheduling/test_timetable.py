@@ -15,3 +15,8 @@ def test_has_a_row_for_each_group_on_each_machine_longest_first(load):
 def test_ids_are_no_formulas(load):
     content = timetable(load(groups=[{"id": "=1+1", "time": 4}]).data, ({"=1+1": 1}, {}))
     assert content.splitlines()[1] == b"1,'=1+1,4,1,0,4"
+
+
+def test_times_go_out_in_the_users_notation(load):
+    instance = load(notation="h:mm", groups=[{"id": "oven", "time": 90, "quantity": 2}]).data
+    assert timetable(instance, ({"oven": 2}, {})).splitlines()[1] == b"1,oven,1:30,2,0:00,3:00"
