@@ -17,6 +17,7 @@ from packbench.solvers.bin_packing.model import (
     contents_of,
 )
 from packbench.solvers.contract import Context
+from packbench.solvers.kernels.rng import new_seed, new_state
 
 # The kernel does this much work in one evaluation, which takes about a millisecond.
 _WORK = 150_000
@@ -84,7 +85,7 @@ def _without_overflow(
 
 
 def _remove_overflow(bins: BinArrays, packing: BinPacking, patience: int, run: Context) -> bool:
-    sizes, state = np.array(packing.sizes, np.int64), run.rng.integers(2**62, size=1)
+    sizes, state = np.array(packing.sizes, np.int64), new_state(new_seed(run.rng))
     # A call first sorts all bins into overfull and underfull, which must be worth its while.
     batch = 1 + len(bins.held) // 2000
     lowest, stalled, end = np.inf, 0, run.evaluations + _MAX_PATIENCES * patience

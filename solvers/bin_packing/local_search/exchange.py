@@ -10,6 +10,7 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.kernels.jit import int64, kernel
+from packbench.solvers.kernels.rng import RngState, random_below
 
 # Each further item in a sample doubles a move's cost and halves how often it is drawn.
 _MIN_SAMPLE, _MAX_SAMPLE = 4, 14
@@ -27,7 +28,7 @@ class BinArrays(NamedTuple):
 
 
 @kernel
-def exchange(bins: BinArrays, sizes: IntArray, work: int, state: IntArray) -> None:
+def exchange(bins: BinArrays, sizes: IntArray, work: int, state: RngState) -> None:
     """Makes moves that add no overflow, until none is left or the work is done."""
     excess, count = bins.excess, len(bins.excess)
     members, places = np.empty((2, count), np.int64), np.empty((2, count), np.int64)
@@ -41,20 +42,28 @@ def exchange(bins: BinArrays, sizes: IntArray, work: int, state: IntArray) -> No
     leaving = np.empty((2, _MAX_SAMPLE), np.int64)
     while work > 0 and totals[_OVER] and totals[_UNDER]:
         # Overflow meets room directly, or either of them wanders through the other bins.
-        way = _draw(state, int64(3))
-        one = members[_OVER, _draw(state, totals[_OVER])] if way else _draw(state, count)
-        other = members[_UNDER, _draw(state, totals[_UNDER])] if way < 2 else _draw(state, count)
+        way = random_below(state, int64(3))
+        one = (
+            members[_OVER, random_below(state, totals[_OVER])]
+            if way
+            else random_below(state, count)
+        )
+        other = (
+            members[_UNDER, random_below(state, totals[_UNDER])]
+            if way < 2
+            else random_below(state, count)
+        )
         work -= _OVERHEAD
         if one == other:
             continue
         sample = _MIN_SAMPLE
-        while sample < _MAX_SAMPLE and _draw(state, int64(2)):
+        while sample < _MAX_SAMPLE and random_below(state, int64(2)):
             sample += 1
         given = _list_subsets(bins, one, sizes, sample, state, sums[0], subsets[0])
         taken = _list_subsets(bins, other, sizes, sample, state, sums[1], subsets[1])
         work -= given + taken
         first, second = excess[one], excess[other]
-        target = first if _draw(state, int64(2)) else -second
+        target = first if random_below(state, int64(2)) else -second
         give, take = best_exchange(sums[0, :given], sums[1, :taken], first, second, target)
         if give < 0 or not _swap(bins, one, other, subsets[0, give], subsets[1, take], leaving):
             continue
@@ -92,18 +101,12 @@ def best_exchange(
 
 
 @kernel
-def _draw(state: IntArray, below: int) -> int:
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return (((state[0] >> 32) & 0x7FFFFFFF) * below) >> 31
-
-
-@kernel
 def _list_subsets(
     bins: BinArrays,
     index: int,
     sizes: IntArray,
     sample: int,
-    state: IntArray,
+    state: RngState,
     sums: IntArray,
     subsets: IntArray,
 ) -> int:
@@ -111,7 +114,7 @@ def _list_subsets(
     items, held = bins.items, bins.held[index]
     sums[0], subsets[0], length = 0, 0, 1
     for place in range(min(sample, held)):
-        drawn = place + _draw(state, held - place)
+        drawn = place + random_below(state, held - place)
         items[index, place], items[index, drawn] = items[index, drawn], items[index, place]
         size = sizes[items[index, place]]
         # The list is merged with its shifted self, from the back, so in place.

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packbench.solvers.bin_packing.local_search.exchange import BinArrays, best_exchange, exchange
+from packbench.solvers.kernels.rng import new_state
 
 SUMS = st.lists(st.integers(1, 60), max_size=8, unique=True).map(lambda sums: [0, *sorted(sums)])
 
@@ -29,7 +30,7 @@ def test_keeps_every_item_and_adds_no_overflow(contents, seed):
     capacity = loads.sum() // len(loads) + 1
     items = np.array([row + [0] * (22 - len(row)) for row in contents])
     bins = BinArrays(items, np.array([len(row) for row in contents]), loads - capacity)
-    exchange(bins, sizes, 20_000, np.array([seed]))
+    exchange(bins, sizes, 20_000, new_state(seed))
     rows = [row[:held].tolist() for row, held in zip(bins.items, bins.held, strict=True)]
     assert sum(map(Counter, rows), Counter()) == sum(map(Counter, contents), Counter())
     assert bins.excess.tolist() == [sizes[row].sum() - capacity for row in rows]
