@@ -1,21 +1,42 @@
-"""Nesting irregular parts on a strip of fixed width, using the least length."""
+"""Nesting irregular parts on the shortest strip, or on the cheapest sheets."""
+
+from typing import Any
 
 from packbench.problems.contract import Problem
 from packbench.problems.nesting.check import check
 from packbench.problems.nesting.exports import as_dxf, as_svg
-from packbench.problems.nesting.instance import INSTANCE_KEYS, Instance, Part, read_instance
-from packbench.problems.nesting.layout import Layout, Placement, read_layout, write_layout
+from packbench.problems.nesting.instance import INSTANCE_KEYS, Instance, Part, Sheet
+from packbench.problems.nesting.layout import (
+    PLAN_KEYS,
+    Layout,
+    Placement,
+    SheetLayout,
+    SheetPlan,
+    read_plan,
+    write_plan,
+)
 from packbench.problems.nesting.picture import picture
+from packbench.problems.nesting.reading import read_instance
 
-__all__ = ["PROBLEM", "Instance", "Layout", "Part", "Placement", "check"]
+__all__ = [
+    "PROBLEM",
+    "Instance",
+    "Layout",
+    "Part",
+    "Placement",
+    "Sheet",
+    "SheetLayout",
+    "SheetPlan",
+    "check",
+]
 
-PROBLEM = Problem(
+PROBLEM: Problem[Instance, Any] = Problem(
     name="nesting",
     instance_keys=INSTANCE_KEYS,
-    plan_keys=("placements",),
+    plan_keys=PLAN_KEYS,
     read_instance=read_instance,
-    read_plan=read_layout,
-    write_plan=write_layout,
+    read_plan=read_plan,
+    write_plan=write_plan,
     check=check,
     picture=picture,
     default_solver=lambda _: "nesting/overlap",

@@ -119,6 +119,8 @@ class OrderSearch(ABC):
         """Evaluate at least one order, and go on while `orders.can_improve()`."""
 
     def validate(self, instance: Instance) -> None:
+        if instance.sheets:
+            raise InputError("it has sheets, and this solver nests on a strip; use nesting/overlap")
         if len(instance.parts) > MAX_POSES:
             raise InputError(
                 f"it has {len(instance.parts):,} distinct parts; this solver takes {MAX_POSES:,}"

@@ -1,8 +1,12 @@
+import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
 import packbench
 from packbench import InputError
+from packbench.problems.nesting.instance import turned
 
 SQUARE = [[0, 0], [10, 0], [10, 10], [0, 10]]
 HOLE = [[2, 2], [4, 2], [4, 4], [2, 4]]
@@ -84,3 +88,62 @@ def test_a_bad_part_is_refused_by_name(part, message):
 def test_a_bad_instance_is_refused(part, fields, message):
     with pytest.raises(InputError, match=message):
         load(part, **fields)
+
+
+PLATE = {"id": "plate", "length": 40, "width": 20}
+
+
+def on_sheets(*sheets, part=None, **fields):
+    return load(part, **{"strip_width": None, "sheets": list(sheets)} | fields)
+
+
+def test_a_sheet_is_unlimited_and_costs_its_area_unless_it_says_otherwise():
+    offcut = {"id": "offcut", "outline": SQUARE, "holes": [HOLE], "quantity": 2, "cost": 0}
+    instance = on_sheets(PLATE, offcut, PLATE | {"id": "gone", "quantity": 0})
+    found = [(each.quantity, each.cost, each.area, each.is_rectangle) for each in instance.sheets]
+    assert found == [(None, 800, 800, True), (2, 0, 96, False)]
+    assert instance.goal == "remnant"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "fields", "message"),
+    [
+        ({"width": 9}, {}, "part 'lid' fits no sheet.* 10 × 10.*'plate', offers 40 × 9"),
+        ({}, {"margin": 10}, "leaves none of any sheet"),
+        ({"quantity": 1}, {"part": {"quantity": 9}}, "too few sheets"),
+        ({"quantity": 0}, {}, "every sheet has a quantity of 0"),
+        ({"cost": -1}, {}, "sheet 'plate': cost must be at least 0"),
+        ({"outline": SQUARE}, {}, "takes no length or width"),
+        ({"holes": [[[39, 1], [41, 1], [41, 2]]]}, {}, "sheet 'plate': its holes must lie inside"),
+        ({}, {"strip_width": 5}, "both strip_width and sheets"),
+        ({}, {"goal": "remnants"}, "did you mean 'remnant'"),
+        ({}, {"sheets": None}, "'strip_width' is missing"),
+        ({}, {"sheets": None, "strip_width": 50, "goal": "cost"}, "is for sheets"),
+    ],
+)
+def test_bad_sheets_are_refused(sheet, fields, message):
+    with pytest.raises(InputError, match=message):
+        on_sheets(PLATE | sheet, **fields)
+
+
+def test_a_part_that_fits_only_at_a_slant_or_mirrored_is_taken():
+    rod = {"outline": [[0, 0], [43, 0], [43, 1], [0, 1]], "rotations": "free"}
+    assert on_sheets(PLATE, part=rod).parts
+    with pytest.raises(InputError, match="fits no sheet"):
+        on_sheets(PLATE | {"width": 17}, part=rod)
+    leaning = {"outline": [[0, 0], [50, 50], [49, 51]], "rotations": [45]}
+    assert load(leaning | {"mirror": True}, strip_width=2).parts
+    with pytest.raises(InputError, match="wider than the strip"):
+        load(leaning, strip_width=2)
+
+
+@given(st.integers(0, 10**6))
+def test_the_fitting_ranges_are_the_angles_at_which_the_box_fits(seed):
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, 9, (7, 2)) * (3, 1) + [(0, 0.5), (0.5, 0), *[(0, 0)] * 5]
+    hull = shapely.get_coordinates(shapely.MultiPoint(points).convex_hull)
+    [part], room = load({"outline": hull.tolist()}).parts, rng.uniform(5, 25, 2)
+    ranges = part.fitting_ranges(*room)
+    for angle in rng.uniform(0, 180, 100):
+        fits = (np.ptp(turned(part.outline, angle), axis=0) <= room).all()
+        assert fits == any(low <= angle <= high for low, high in ranges)
