@@ -104,8 +104,8 @@ def _demand_violations(instance: Instance, layout: Layout) -> Iterator[str]:
 def _supply_violations(instance: Instance, plan: SheetPlan) -> Iterator[str]:
     used = Counter(name for name, _ in plan)
     for sheet in instance.sheets:
-        if sheet.quantity is not None and used[sheet.id] > sheet.quantity:
-            yield f"sheet {sheet.id!r} is used {used[sheet.id]} times; its quantity is {sheet.quantity}"
+        if sheet.quantity is not None and (count := used[sheet.id]) > sheet.quantity:
+            yield f"sheet {sheet.id!r} is used {count} times; its quantity is {sheet.quantity}"
 
 
 def _pose_violations(parts: Mapping[str, Part], layout: Layout) -> Iterator[str]:
