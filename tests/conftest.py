@@ -1,5 +1,6 @@
 import os
 import re
+import time
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,20 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+def _until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.05)
+    return found
+
+
+@pytest.fixture
+def until():
+    """Waits for a condition to hold, and returns its value."""
+    return _until
 
 
 @pytest.hookimpl(tryfirst=True)

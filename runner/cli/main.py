@@ -14,7 +14,7 @@ from packbench.problems.errors import InputError
 from packbench.problems.internals import IncompatibleLibraryError
 from packbench.runner.execution.cores import THREAD_COUNTS
 
-# Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit status`.
+# Each is a module of `commands`, with `add_arguments(parser)` and `execute(arguments) -> status`.
 COMMANDS = {
     "run": "run a sweep of solvers, parameters and instances on Ray",
     "solve": "solve one instance, here and now",
@@ -30,7 +30,7 @@ COMMANDS = {
     "cluster": "start or stop this machine's node of a Ray cluster",
     "ui": "open the results in the MLflow UI",
     "list": "list solvers, instance sets or experiments",
-    "datasets": "download a public instance set",
+    "datasets": "describe an instance set, or download its public files",
 }
 _INTERRUPTED = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -57,6 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             allow_abbrev=False,
         )
         command.add_arguments(parser)
+        parser.set_defaults(command_line=words)
         status: int = command.execute(parser.parse_intermixed_args(words[1:]))
         sys.stdout.flush()
         return status

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from packbench.runner.execution.ray_cluster.connection import connected, is_alive
+from packbench.runner.execution.ray_cluster.connection import connected
+from packbench.runner.execution.ray_cluster.private_ray import is_alive
 from packbench.runner.planning.options import Cluster
 
 PROJECT = Path(__file__).parent / "project"
@@ -39,20 +39,6 @@ def floors(tmp_path, monkeypatch):
 
     write(2)
     return write
-
-
-def _until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.05)
-    return found
-
-
-@pytest.fixture
-def until():
-    """Waits for a condition to hold, and returns its value."""
-    return _until
 
 
 class Shell:
@@ -144,3 +130,36 @@ def browser():
         page.set_default_timeout(90_000)
         yield page
         chromium.close()
+
+
+@pytest.fixture
+def network():
+    """Makes hosts at 10.77.0.1 and up: network namespaces on one bridge, with no way out.
+
+    It returns, for each host, the words that run a command there.
+    """
+    names = []
+
+    def ip(words):
+        subprocess.run(["ip", *words.split()], check=True, capture_output=True)
+
+    def make(count):
+        for number in range(1, count + 1):
+            try:
+                ip(f"netns add {(name := f'pb-{uuid.uuid4().hex[:8]}')}")
+            except (OSError, subprocess.CalledProcessError):
+                pytest.skip("network namespaces need root and iproute2")
+            names.append(name)
+            if number == 1:
+                ip(f"-n {name} link add lan type bridge")
+            else:
+                ip(f"-n {names[0]} link add port{number} type veth peer lan netns {name}")
+                ip(f"-n {names[0]} link set port{number} master lan up")
+            ip(f"-n {name} address add 10.77.0.{number}/24 dev lan")
+            for link in ("lo", "lan"):
+                ip(f"-n {name} link set {link} up")
+        return [["ip", "netns", "exec", name] for name in names]
+
+    yield make
+    for name in names:
+        ip(f"netns delete {name}")

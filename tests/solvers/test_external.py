@@ -8,7 +8,7 @@ import pytest
 
 import packbench
 from packbench.runner.execution.in_process import run_here
-from packbench.runner.execution.ray_cluster.connection import is_alive
+from packbench.runner.execution.ray_cluster.private_ray import is_alive
 from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.planning.spec import RunSpec
 

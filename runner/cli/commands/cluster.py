@@ -1,4 +1,4 @@
-"""`packbench cluster`."""
+"""`packbench cluster` starts or stops this machine's node of a Ray cluster."""
 
 import argparse
 import shlex
@@ -35,9 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from packbench.runner.execution.ray_cluster.local_node import Node
+    from packbench.runner.execution.ray_cluster.local_node import LocalNode
 
-    node = Node(arguments.state)
+    node = LocalNode(arguments.state)
     if (arguments.action == "worker") != bool(arguments.address):
         raise InputError("a worker needs its head's HOST:PORT, and nothing else takes one")
     if arguments.action == "stop":

@@ -1,16 +1,10 @@
-"""Starts a private local Ray and stops it again, or joins a running cluster.
-
-A plain `ray.init()` probes cloud metadata addresses and a public DNS address, and reports usage.
-The settings here keep a local run to loopback connections.
-"""
+"""Gives a sweep its Ray: a private local one, one on a Slurm job's nodes, or a running cluster."""
 
 import logging
 import os
-import secrets
 import shutil
 import signal
-import socket
-import tempfile
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -22,34 +16,33 @@ from unittest.mock import patch
 import psutil
 
 from packbench.problems.errors import InputError
-from packbench.runner.execution.cores import THREAD_COUNTS, usable_cores
+from packbench.problems.internals import IncompatibleLibraryError, private_name
+from packbench.runner.execution.cores import usable_cores
+from packbench.runner.execution.ray_cluster.local_node import START_SECONDS
+from packbench.runner.execution.ray_cluster.private_ray import (
+    SETTINGS,
+    address_towards,
+    end_processes,
+    private_home,
+    short_temp_folder,
+    start_failure,
+)
 from packbench.runner.execution.ray_cluster.watchdog import watched
-from packbench.runner.planning.options import Cluster
+from packbench.runner.execution.slurm.allocation import job_cluster
+from packbench.runner.planning.cluster_options import Cluster
 
-QUIET = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    # `ray start` posts once even with the statistics off. Port 1 of this machine refuses it.
-    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:1/",
-    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-    **dict.fromkeys(THREAD_COUNTS, "1"),
-}
-MULTI_NODE = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
-"""Despite its name, "0" keeps Ray to the loopback address on Linux too."""
-# Ray's socket names begin with its temporary folder, and must fit in 107 bytes.
-_LONGEST_TEMP_ROOT = 20
-_CONNECT_SECONDS = 10
-_EXIT_SECONDS = 3
+_POLL_SECONDS = 0.1
 
 
 @contextmanager
 def connected(
     cluster: Cluster, meanwhile: Callable[[], None] | None = None
 ) -> Iterator[Path | None]:
-    """Yields the scratch folder of a Ray that it started. A Ray already in use is kept as it is.
+    """Yields the scratch folder of a local Ray that it started. A Ray in use is kept as it is.
 
     `meanwhile` is called once Ray is imported, to begin work that can go on during its start.
     """
-    with _environment(QUIET | {MULTI_NODE: "1" if cluster.address else "0"}):
+    with _environment(SETTINGS):
         import ray
 
         if meanwhile:
@@ -57,63 +50,27 @@ def connected(
         if ray.is_initialized():
             yield None
             return
-        # Ray reads this once, at its import, and keeps the last cluster's token.
-        ray._private.ray_constants.ENABLE_RAY_CLUSTER = bool(cluster.address)
-        ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
-        with _own_sigterm_handler():
-            if cluster.address:
-                with _joined(ray, cluster.address):
-                    yield None
-            else:
+        # Ray reads this setting once, at its import, which the user's program may have done.
+        private_name("ray._private.ray_constants:ENABLE_RAY_CLUSTER")
+        with patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", new=False):
+            if cluster.is_local:
                 scratch = short_temp_folder()
                 with watched(scratch), _started(ray, cluster.cpus or usable_cores(), scratch):
                     yield scratch
+            else:
+                with _joined(ray, cluster.address) if cluster.address else _on_slurm(ray):
+                    yield None
 
 
-def private_home(scratch: Path) -> dict[str, str]:
-    """Variables that give Ray's daemons a HOME of their own; workers get the user's back.
-
-    The empty file in it is what stops the cloud probe. The token is a local Ray's.
-    """
-    home = scratch / "home"
-    (home / ".ray").mkdir(0o700, parents=True)
-    (home / ".ray" / "auth_token").touch(0o600)
-    (home / ".ray" / "auth_token").write_text(secrets.token_hex(32))
-    (home / "ray_bootstrap_config.yaml").write_text("{}")
-    return {"HOME": str(home), "PACKBENCH_USER_HOME": str(Path.home())}
-
-
-def short_temp_folder() -> Path:
-    short = len(tempfile.gettempdir()) <= _LONGEST_TEMP_ROOT
-    return Path(tempfile.mkdtemp(prefix="pb-", dir=None if short else "/tmp"))
-
-
-def reach(address: str) -> str:
-    """This machine's address as the head sees it. Ray would try a wrong address for minutes."""
-    host, _, port = address.rpartition(":")
+def _init(ray: Any, **options: Any) -> None:
+    """Calls `ray.init`, which would keep the last cluster's token and take over SIGTERM."""
+    private_name("ray._raylet:AuthenticationTokenLoader").instance().reset_cache()
+    handler = signal.getsignal(signal.SIGTERM)
     try:
-        with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as link:
-            return str(link.getsockname()[0])
-    except (OSError, ValueError, OverflowError) as error:
-        raise InputError(f"no Ray head answers at HOST:PORT {address} ({error})") from None
-
-
-def is_alive(process: psutil.Process) -> bool:
-    try:
-        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return False
-
-
-def end_processes(processes: list[psutil.Process], patience: float) -> None:
-    """Wait for these processes of ours, then kill what is left of them."""
-    for seconds in (patience, _EXIT_SECONDS):
-        deadline = time.monotonic() + seconds
-        while any(map(is_alive, processes)) and time.monotonic() < deadline:
-            time.sleep(0.02)
-        for process in filter(is_alive, processes):
-            with suppress(psutil.Error):
-                process.kill()
+        ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)
 
 
 @contextmanager
@@ -122,17 +79,20 @@ def _started(ray: Any, cpus: int, scratch: Path) -> Iterator[None]:
     others, daemons = set(me.children()), set()
     try:
         try:
-            with _environment(private_home(scratch)), _without_idle_daemons(ray):
-                ray.init(
+            with _environment(private_home(scratch)), _without_idle_daemons():
+                _init(
+                    ray,
                     address="local",
                     num_cpus=cpus,
                     num_gpus=0,
                     resources={"TPU": 0},
                     include_dashboard=False,
-                    logging_level=logging.ERROR,
-                    log_to_driver=False,
                     _temp_dir=str(scratch),
                 )
+        except IncompatibleLibraryError:
+            raise
+        except Exception as error:  # Ray raises plain exceptions for most faults.
+            raise start_failure(scratch, error) from None
         finally:
             daemons = set(me.children()) - others
         yield
@@ -149,25 +109,31 @@ def _started(ray: Any, cpus: int, scratch: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _without_idle_daemons(ray: Any) -> Iterator[None]:
-    """A private Ray reports no usage, scales no cluster and forwards no logs.
+def _without_idle_daemons() -> Iterator[None]:
+    """Leaves out the daemons that report usage, scale a cluster, forward logs and serve metrics.
 
-    The daemons that would do so take seconds to load, and `ray.init` has no option against them.
-    If Ray renames one of these methods, that daemon merely starts again.
+    They take seconds to load, a private Ray needs none of them, and `ray.init` has no such option.
     """
     methods = ("start_api_server", "start_monitor", "start_log_monitor")
     skipped: dict[str, Any] = dict.fromkeys(methods, lambda *_, **__: None)
-    with patch.multiple(ray._private.node.Node, create=True, **skipped):
+    for method in methods:
+        private_name(f"ray._private.node:Node.{method}")
+    private_name("ray._private.utils:get_dashboard_dependency_error")
+    with (
+        patch.multiple("ray._private.node.Node", **skipped),
+        # Where ray[default] is installed, this keeps the node's agent from starting web servers.
+        patch("ray._private.utils.get_dashboard_dependency_error", ImportError),
+    ):
         yield
 
 
 @contextmanager
 def _joined(ray: Any, address: str) -> Iterator[None]:
     if address != "auto":
-        reach(address)
+        address_towards(address)
     try:
-        ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
-    except (OSError, ValueError, ray.exceptions.RayError) as error:
+        _init(ray, address=address)
+    except (OSError, ValueError, RuntimeError, ray.exceptions.RayError) as error:
         ray.shutdown()
         raise InputError(
             f"cannot join the Ray cluster at {address}: {error}. This "
@@ -177,6 +143,24 @@ def _joined(ray: Any, address: str) -> Iterator[None]:
         yield
     finally:
         ray.shutdown()
+
+
+@contextmanager
+def _on_slurm(ray: Any) -> Iterator[None]:
+    with job_cluster() as job:
+        token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": job.token}
+        with _environment(token), _joined(ray, job.address):
+            deadline = time.monotonic() + START_SECONDS
+            while (joined := sum("CPU" in node["Resources"] for node in ray.nodes())) < job.nodes:
+                if job.has_ended() or time.monotonic() > deadline:
+                    raise InputError(
+                        f"only {joined} of the job's {job.nodes} nodes have joined its Ray; "
+                        "their errors are above"
+                    )
+                time.sleep(_POLL_SECONDS)
+            cores = ray.cluster_resources()["CPU"]
+            print(f"the job has {job.nodes} nodes with {cores:.0f} cores in all", file=sys.stderr)
+            yield
 
 
 @contextmanager
@@ -191,14 +175,3 @@ def _environment(values: Mapping[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
-
-
-@contextmanager
-def _own_sigterm_handler() -> Iterator[None]:
-    """Ray replaces the program's handler, and does not put it back."""
-    handler = signal.getsignal(signal.SIGTERM)
-    try:
-        yield
-    finally:
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, handler)

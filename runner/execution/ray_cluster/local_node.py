@@ -16,33 +16,44 @@ from pathlib import Path
 import psutil
 
 from packbench.problems.errors import InputError
-from packbench.runner.execution.ray_cluster import connection
+from packbench.runner.execution.ray_cluster import private_ray, ray_start
 
-_START_SECONDS = 180
+START_SECONDS = 180
 _STOP_SECONDS = 5
 _READY = "Ray runtime started"
+_OPTIONS = (
+    *("--num-gpus=0", '--resources={"TPU": 0}'),
+    # Ray's default ports are fixed, so two nodes on one machine would collide.
+    *("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"),
+)
 
 
 @dataclass(frozen=True)
-class Node:
+class LocalNode:
     """`state` is a file on this machine's own disk that remembers the process we started."""
 
     state: Path
 
     def start(self, head: str | None, ip: str | None, port: int, cpus: int, token: Path) -> str:
-        """Start a worker of `head`, or a head without one. Returns the cluster's address."""
+        """Starts a worker of `head`, or a head without one, and returns the cluster's address.
+
+        A head with port 0 takes any free port.
+        """
         if self._process():
             raise InputError(f"{self.state}: a node is running already; stop it first")
         _require_token(token, create=head is None)
-        ip = ip or (connection.reach(head) if head else socket.gethostbyname(socket.gethostname()))
-        scratch = connection.short_temp_folder()
+        if not ip:
+            ip = (
+                private_ray.address_towards(head)
+                if head
+                else socket.gethostbyname(socket.gethostname())
+            )
+        scratch = private_ray.short_temp_folder()
         role = [f"--address={head}"] if head else ["--head", f"--port={port}"]
         role += [] if head else ["--include-dashboard=false", "--disable-usage-stats"]
-        command = [sys.executable, "-P", "-m", "ray.scripts.scripts", "start", "--block", *role]
-        command += [f"--node-ip-address={ip}", f"--num-cpus={cpus}", f"--temp-dir={scratch}"]
-        command += ["--num-gpus=0", '--resources={"TPU": 0}']
-        environment = {**os.environ, **connection.QUIET, **connection.private_home(scratch)}
-        environment[connection.MULTI_NODE] = "1"
+        command = [sys.executable, "-P", "-m", ray_start.__name__, ip, "--block", *role]
+        command += [f"--num-cpus={cpus}", f"--temp-dir={scratch}", *_OPTIONS]
+        environment = {**os.environ, **private_ray.SETTINGS, **private_ray.private_home(scratch)}
         environment.pop("RAY_AUTH_TOKEN", None)
         environment |= {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN_PATH": str(token.absolute())}
         log = scratch / "start.log"
@@ -61,13 +72,13 @@ class Node:
         self.state.write_text(json.dumps(facts))
         try:
             _wait_until_ready(process, log)
+            return head or (scratch / "ray_current_cluster").read_text().strip()
         except BaseException:
             self.stop()
             raise
-        return head or f"{ip}:{port}"
 
     def wait(self) -> None:
-        """Until the node ends, or we are told to end; then nothing of it is left."""
+        """Waits until the node ends or we are told to end, and leaves nothing of it."""
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with suppress(KeyboardInterrupt):
@@ -77,12 +88,12 @@ class Node:
             self.stop()
 
     def stop(self) -> bool:
-        """End the process that we started, and its descendants. Returns whether it was running."""
+        """Ends the process that we started, and its descendants. Returns whether it ran."""
         if process := self._process():
             with suppress(psutil.NoSuchProcess):
                 ours = [process, *process.children(recursive=True)]
                 process.terminate()
-                connection.end_processes(ours, _STOP_SECONDS)
+                private_ray.end_processes(ours, _STOP_SECONDS)
         with suppress(FileNotFoundError):
             shutil.rmtree(json.loads(self.state.read_text())["scratch"], ignore_errors=True)
             self.state.unlink()
@@ -93,7 +104,7 @@ class Node:
             facts = json.loads(self.state.read_text())
             process = psutil.Process(facts["pid"])
             # The system may have given the number to another process since.
-            if abs(process.create_time() - facts["born"]) < 2 and connection.is_alive(process):
+            if abs(process.create_time() - facts["born"]) < 2 and private_ray.is_alive(process):
                 return process
         return None
 
@@ -109,8 +120,8 @@ def _require_token(token: Path, *, create: bool) -> None:
 
 
 def _wait_until_ready(process: psutil.Popen, log: Path) -> None:
-    deadline = time.monotonic() + _START_SECONDS
+    deadline = time.monotonic() + START_SECONDS
     while _READY not in (output := log.read_text(errors="replace")):
         if process.poll() is not None or time.monotonic() > deadline:
-            raise InputError("Ray did not start:\n" + "\n".join(output.splitlines()[-8:]))
+            raise private_ray.start_failure(log.parent, "\n".join(output.splitlines()[-8:]))
         time.sleep(0.1)

@@ -1,4 +1,4 @@
-"""Clears a private Ray away if its driver dies without a word, as under SIGKILL.
+"""Shuts down the local Ray cluster if the driver is killed.
 
 Ray's daemons die with the driver, but their agents stay for over a minute, and the scratch folder
 for good. This file is also the watching program, so it imports nothing of ours.

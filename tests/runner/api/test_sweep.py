@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import packbench
-from packbench.runner.execution.ray_cluster.connection import is_alive
+from packbench.runner.execution.ray_cluster.private_ray import is_alive
 
 pytestmark = pytest.mark.usefixtures("ray", "floors")
 

@@ -4,10 +4,11 @@ The workers cannot see the user's folders: an empty file system is mounted over 
 """
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,48 +24,6 @@ HEAD = "10.77.0.1:6379"
 MLFLOW = "http://10.77.0.1:5000"
 SWEEP = ["run", "experiment=toy", "solver=toy/descend", "solver.pause=0.3", "replications=20"]
 SWEEP += ["cluster=existing", f"cluster.address={HEAD}"]
-
-
-def ip(*words):
-    subprocess.run(["ip", *words], check=True, capture_output=True)
-
-
-@pytest.fixture
-def hosts():
-    """Three namespaces on one bridge, with no way out."""
-    names = [f"pb-{uuid.uuid4().hex[:8]}" for _ in range(3)]
-    try:
-        try:
-            for name in names:
-                ip("netns", "add", name)
-        except (OSError, subprocess.CalledProcessError):
-            pytest.skip("network namespaces need root and iproute2")
-        ip("-n", names[0], "link", "add", "lan", "type", "bridge")
-        for number, name in enumerate(names, 1):
-            if number > 1:
-                port = f"port{number}"
-                ip(
-                    "-n",
-                    names[0],
-                    "link",
-                    "add",
-                    port,
-                    "type",
-                    "veth",
-                    "peer",
-                    "lan",
-                    "netns",
-                    name,
-                )
-                ip("-n", names[0], "link", "set", port, "master", "lan", "up")
-            ip("-n", name, "address", "add", f"10.77.0.{number}/24", "dev", "lan")
-            for link in ("lo", "lan"):
-                ip("-n", name, "link", "set", link, "up")
-        yield [["ip", "netns", "exec", name] for name in names]
-    finally:
-        for name in names:
-            with suppress(OSError, subprocess.CalledProcessError):
-                ip("netns", "delete", name)
 
 
 def isolated(host, name, hidden):
@@ -84,10 +43,10 @@ def other_version(folder):
 
 
 @pytest.mark.usefixtures("floors")
-def test_a_sweep_on_a_cluster(hosts, shell, until, tmp_path, tmp_path_factory):
+def test_a_sweep_on_a_cluster(network, shell, until, tmp_path, tmp_path_factory):
     etc = tmp_path_factory.mktemp("etc")
     hidden = [tmp_path, Path(os.environ["PACKBENCH_CONF"]).parent]
-    head, *workers = hosts
+    head, *workers = network(3)
     a, b = (isolated(host, name, hidden) for host, name in zip(workers, "ab", strict=True))
     ours = {"RAY_AUTH_TOKEN_PATH": str(etc / "token"), "MLFLOW_TRACKING_URI": MLFLOW}
 
@@ -138,3 +97,27 @@ def test_a_sweep_on_a_cluster(hosts, shell, until, tmp_path, tmp_path_factory):
         start(name, "stop")
     server.terminate()
     until(lambda: not shell.processes())
+
+
+@pytest.mark.usefixtures("floors")
+def test_no_process_of_a_cluster_opens_a_socket_towards_an_outside_address(
+    network, shell, tmp_path
+):
+    """A head, a worker and a sweep that joins them run under strace, with no route out."""
+    if not shutil.which("strace"):
+        pytest.skip("there is no strace on PATH")
+    packbench_command = shlex.join(shell.packbench)
+    script = f"""set -e; export RAY_AUTH_TOKEN_PATH=$PWD/token
+        node() {{ {packbench_command} cluster "${{@:2}}" --token token --state "$1.json"; }}
+        trap 'node worker stop; node head stop' EXIT
+        node head head --ip 10.77.0.1 --cpus 0
+        node worker worker {HEAD} --cpus 1
+        {packbench_command} {shlex.join(SWEEP)} replications=1 tracking=none report=false"""
+    tracing = ["strace", "--seccomp-bpf", "-f", "-s", "0", "-o", "calls"]
+    tracing += ["-e", "trace=connect,sendto,sendmsg,sendmmsg"]
+    command = [*network(1)[0], *tracing, "bash", "-c", script.replace(" replications=20", "")]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    text = (tmp_path / "calls").read_text()
+    found = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"(?:::ffff:)?([^"]+)"', text)
+    assert {"10.77.0.1"} <= set(found) <= {"10.77.0.1", "127.0.0.1", "::1"}
