@@ -24,6 +24,7 @@ def _default_solver(instance: Instance) -> str:
 
 PROBLEM = Problem(
     name="sequencing",
+    items_key="cars",
     instance_keys=INSTANCE_KEYS,
     plan_keys=("front",),
     read_instance=read_instance,
