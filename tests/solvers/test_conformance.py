@@ -21,7 +21,9 @@ from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.planning.spec import RunSpec
 from packbench.solvers.contract import Budget
 
-pytestmark = pytest.mark.parametrize("name", options_of("solver"))
+# The peers have tests of their own, since they are optional and most count no evaluations.
+OURS = [name for name in options_of("solver") if ".peers." not in SolverConfig(name).target]
+pytestmark = pytest.mark.parametrize("name", OURS)
 
 
 def material(name):

@@ -1,0 +1,2 @@
+_target_: packbench.solvers.peers.sparrow.Sparrow
+threads: 3
