@@ -41,4 +41,5 @@ PROBLEM: Problem[Instance, Any] = Problem(
     picture=picture,
     default_solver=lambda _: "nesting/overlap",
     exports={".svg": as_svg, ".dxf": as_dxf},
+    items_key="parts",
 )
