@@ -58,7 +58,7 @@ def common_step(values: Iterable[Fraction]) -> Fraction:
 
 
 @dataclass(frozen=True, eq=False)
-class Cargo:
+class LoadPattern:
     """One pallet's load, by positions in the instance's lists."""
 
     pallet: int
@@ -69,7 +69,7 @@ class Cargo:
     """Where they stand, in stacked mode."""
 
     @classmethod
-    def of(cls, pallet: int, counts: IntArray) -> "Cargo":
+    def of(cls, pallet: int, counts: IntArray) -> "LoadPattern":
         """From a count for every box type."""
         boxes = np.flatnonzero(counts)
         return cls(pallet, boxes, counts[boxes])
@@ -79,11 +79,11 @@ class Cargo:
         """Pairs of a box type and its count."""
         return tuple(zip(self.boxes.tolist(), self.counts.tolist(), strict=True))
 
-    def worth(self, values: FloatArray) -> float:
+    def value(self, values: FloatArray) -> float:
         return float((values[self.boxes] * self.counts).sum())
 
 
-class Order:
+class PalletOrder:
     """Volume and weight are the rows of `sizes` (per box type) and `capacities` (per pallet)."""
 
     def __init__(self, instance: Instance) -> None:
@@ -109,7 +109,7 @@ class Order:
         """By pallet and box type, judged by volume and weight alone."""
         needs = (self.sizes / self.capacities.max(axis=1, keepdims=True)) * self.quantities
         tightness = (needs.sum(axis=1) / needs.sum(axis=1).max()) ** 4
-        self.bulk: FloatArray = tightness @ needs / self.quantities
+        self.relative_sizes: FloatArray = tightness @ needs / self.quantities
         """The share of a large pallet that a box takes, mostly by the scarcer of the two."""
 
     def _scaled(
@@ -138,36 +138,36 @@ class Order:
         ]
         return [math.ceil(size / step) for size in sizes], room
 
-    def most_of(self, pallet: int, counts: IntArray) -> IntArray:
+    def max_counts(self, pallet: int, counts: IntArray) -> IntArray:
         """How many of each type's `counts` the pallet could take, by volume and weight."""
         room = self.capacities[:, pallet, None] // np.maximum(self.sizes, 1)
         most: IntArray = np.where(self.sizes > 0, np.minimum(room, counts), counts).min(axis=0)
         return most
 
-    def mix(self, cargoes: Iterable[Cargo]) -> IntArray:
+    def mix(self, patterns: Iterable[LoadPattern]) -> IntArray:
         """How many pallets of each type they take."""
-        pallets = np.array([each.pallet for each in cargoes], np.int64)
+        pallets = np.array([each.pallet for each in patterns], np.int64)
         return np.bincount(pallets, minlength=len(self.costs))
 
-    def cost(self, cargoes: Iterable[Cargo]) -> float:
-        return self.price(self.mix(cargoes))
+    def cost(self, patterns: Iterable[LoadPattern]) -> float:
+        return self.price(self.mix(patterns))
 
     def price(self, mix: Iterable[int]) -> float:
         """Of so many pallets of each type: the exact sum, rounded once."""
         pairs = zip(self.instance.pallets, mix, strict=True)
         return float(sum(pallet.cost * int(count) for pallet, count in pairs if count))
 
-    def raised(self, bound: float) -> float:
+    def rounded_up(self, bound: float) -> float:
         """The least multiple of the costs' common step that a bound allows, despite rounding."""
         return float(math.ceil(bound * (1 - 1e-9) / self.cost_step) * self.cost_step)
 
-    def loaded(self, cargoes: Iterable[Cargo]) -> IntArray:
+    def loaded(self, patterns: Iterable[LoadPattern]) -> IntArray:
         counts = np.zeros_like(self.quantities)
-        for cargo, copies in Counter(cargoes).items():
-            counts[cargo.boxes] += copies * cargo.counts
+        for pattern, copies in Counter(patterns).items():
+            counts[pattern.boxes] += copies * pattern.counts
         return counts
 
-    def volume_load(self, cargo: Cargo) -> Load:
-        names = (self.instance.boxes[box].id for box in cargo.boxes.tolist())
-        counts = dict(zip(names, cargo.counts.tolist(), strict=True))
-        return Load(self.instance.pallets[cargo.pallet].id, boxes=counts)
+    def volume_load(self, pattern: LoadPattern) -> Load:
+        names = (self.instance.boxes[box].id for box in pattern.boxes.tolist())
+        counts = dict(zip(names, pattern.counts.tolist(), strict=True))
+        return Load(self.instance.pallets[pattern.pallet].id, boxes=counts)

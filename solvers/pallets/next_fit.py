@@ -3,10 +3,12 @@
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.pallets.model import Cargo, Order
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 
 
-def next_fit(order: Order, counts: IntArray, pallets: IntArray | None = None) -> list[Cargo]:
+def next_fit(
+    order: PalletOrder, counts: IntArray, pallets: IntArray | None = None
+) -> list[LoadPattern]:
     """Type by type, close a pallet when the next box does not fit.
 
     `pallets` gives each box type's pallet type: by default the best buy that takes it.
@@ -16,7 +18,7 @@ def next_fit(order: Order, counts: IntArray, pallets: IntArray | None = None) ->
         scarce = held[0] if not order.sizes[1].any() else held.min(axis=0)
         rates = order.costs / np.maximum(scarce, 1e-200)
         pallets = np.where(order.fits, rates[:, None], np.inf).argmin(axis=0)
-    cargoes = []
+    patterns = []
     for pallet in np.unique(pallets).tolist():
         boxes = np.flatnonzero((pallets == pallet) & (counts > 0))
         empty = room = order.capacities[:, pallet].tolist()
@@ -28,19 +30,21 @@ def next_fit(order: Order, counts: IntArray, pallets: IntArray | None = None) ->
                     lots[box], left = count, left - count
                     room = [free - count * each for free, each in zip(room, size, strict=True)]
                 if left:
-                    cargoes.append(_cargo(pallet, lots))
+                    patterns.append(_pattern(pallet, lots))
                     full = _most(empty, size)
                     repeats = (left - 1) // full
-                    cargoes += [_cargo(pallet, {box: full})] * repeats
+                    patterns += [_pattern(pallet, {box: full})] * repeats
                     room, lots, left = empty, {}, left - repeats * full
         if lots:
-            cargoes.append(_cargo(pallet, lots))
-    return cargoes
+            patterns.append(_pattern(pallet, lots))
+    return patterns
 
 
 def _most(room: list[int], size: list[int]) -> int:
     return min(free // each for free, each in zip(room, size, strict=True) if each)
 
 
-def _cargo(pallet: int, lots: dict[int, int]) -> Cargo:
-    return Cargo(pallet, np.array(list(lots), np.int64), np.array(list(lots.values()), np.int64))
+def _pattern(pallet: int, lots: dict[int, int]) -> LoadPattern:
+    return LoadPattern(
+        pallet, np.array(list(lots), np.int64), np.array(list(lots.values()), np.int64)
+    )

@@ -13,13 +13,13 @@ from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.pallets.evolutionary.decoder import (
+    ChromosomeDecoder,
     Chromosomes,
-    Decoder,
     joined,
     parts_of_types,
 )
 from packbench.solvers.pallets.model import (
-    Order,
+    PalletOrder,
     refuse_extensions,
     require_mode,
     smallest_instance,
@@ -36,7 +36,7 @@ Evaluate = Callable[[Chromosomes], FloatArray]
 """The costs of the first so many chromosomes as the budget allows."""
 
 
-class Population(NamedTuple):
+class RankedPopulation(NamedTuple):
     """The cheapest first."""
 
     genes: Chromosomes
@@ -46,7 +46,7 @@ class Population(NamedTuple):
 @dataclass(frozen=True)
 class Island:
     rng: np.random.Generator
-    population: Population | None = None
+    population: RankedPopulation | None = None
     history: tuple[float, ...] = ()
     """The best cost at the start and after each generation."""
 
@@ -78,7 +78,7 @@ class Evolutionary:
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
         refuse_extensions(instance)
-        if (types := int(parts_of_types(Order(instance)).sum())) > MAX_TYPES:
+        if (types := int(parts_of_types(PalletOrder(instance)).sum())) > MAX_TYPES:
             raise InputError(
                 f"the order splits into {types:,} types of at most two pallets each, and the "
                 f"limit is {MAX_TYPES:,}; use pallets/exact"
@@ -93,7 +93,7 @@ class Evolutionary:
         Evolutionary().solve(smallest_instance("volume"), Context(Budget(evaluations=1)))
 
     def solve(self, instance: Instance, run: Context) -> Plan:
-        decoder = Decoder(Order(instance))
+        decoder = ChromosomeDecoder(PalletOrder(instance))
         islands = [Island(rng) for rng in run.rng.spawn(self.islands)]
         voyage = _Voyage(self, decoder)
 
@@ -119,7 +119,7 @@ class Evolutionary:
                 plan: Plan = run.best.plan
                 return plan
 
-    def generation(self, island: Island, decoder: Decoder, evaluate: Evaluate) -> Island:
+    def generation(self, island: Island, decoder: ChromosomeDecoder, evaluate: Evaluate) -> Island:
         rng, parents = island.rng, island.population
         if parents is None:
             population = _ranked(decoder.random(self.population, rng), evaluate)
@@ -138,7 +138,7 @@ class Evolutionary:
         rest = len(everyone.costs) - self.elite
         drawn = self.elite + np.sort(rng.choice(rest, self.population - self.elite, replace=False))
         kept = np.concatenate((np.arange(self.elite), drawn))
-        population = Population(everyone.genes.rows(kept), everyone.costs[kept])
+        population = RankedPopulation(everyone.genes.rows(kept), everyone.costs[kept])
         return Island(rng, population, (*island.history, float(population.costs[0])))
 
     def migrate(self, islands: list[Island]) -> list[Island]:
@@ -195,7 +195,7 @@ class _Voyage:
     """Evolves each island from one migration to the next, on whichever worker is free."""
 
     solver: Evolutionary
-    decoder: Decoder
+    decoder: ChromosomeDecoder
 
     def sail(self, islands: list[Island], run: Context) -> list[Island]:
         each, extra = divmod(run.evaluations_left(sys.maxsize), len(islands))
@@ -243,24 +243,24 @@ def _in_batches(
     return np.concatenate(costs)
 
 
-def _ranked(genes: Chromosomes, evaluate: Evaluate) -> Population:
+def _ranked(genes: Chromosomes, evaluate: Evaluate) -> RankedPopulation:
     costs = evaluate(genes)
     ranks = np.argsort(costs, kind="stable")
-    return Population(genes.rows(ranks), costs[ranks])
+    return RankedPopulation(genes.rows(ranks), costs[ranks])
 
 
-def _best(population: Population, count: int) -> Population:
-    return Population(population.genes.rows(slice(count)), population.costs[:count])
+def _best(population: RankedPopulation, count: int) -> RankedPopulation:
+    return RankedPopulation(population.genes.rows(slice(count)), population.costs[:count])
 
 
-def _merged(first: Population, second: Population) -> Population:
+def _merged(first: RankedPopulation, second: RankedPopulation) -> RankedPopulation:
     costs = np.concatenate((first.costs, second.costs))
     return _ranked(joined(first.genes, second.genes), lambda _: costs)
 
 
-def _report(decoder: Decoder, islands: list[Island], run: Context) -> None:
+def _report(decoder: ChromosomeDecoder, islands: list[Island], run: Context) -> None:
     populations = (island.population for island in islands if island.population)
     best = min(populations, key=lambda population: population.costs[0])
     if run.best is None or best.costs[0] < (run.best.objective or 0) * (1 - 1e-12):
-        cargoes = decoder.cargoes(best.genes.rows(slice(1)))
-        run.report(tuple(map(decoder.order.volume_load, cargoes)), decoder.order.cost(cargoes))
+        patterns = decoder.patterns(best.genes.rows(slice(1)))
+        run.report(tuple(map(decoder.order.volume_load, patterns)), decoder.order.cost(patterns))

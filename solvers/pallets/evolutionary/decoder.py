@@ -6,7 +6,7 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.pallets.model import Cargo, Order
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 from packbench.solvers.pallets.next_fit import next_fit
 
 # 1 - 0.3 is a little above 0.7 in floating point, which must not round 7 of 10 up to 8.
@@ -108,20 +108,20 @@ def decode(
     return made
 
 
-def parts_of_types(order: Order) -> IntArray:
+def parts_of_types(order: PalletOrder) -> IntArray:
     """For each type, how many even parts keep it within two of the smallest pallets."""
-    most = np.maximum(1, order.most_of(smallest_pallet(order), order.quantities))
+    most = np.maximum(1, order.max_counts(smallest_pallet(order), order.quantities))
     return -(-order.quantities // (2 * most))
 
 
-def smallest_pallet(order: Order) -> int:
+def smallest_pallet(order: PalletOrder) -> int:
     return int(np.lexsort((order.costs, order.capacities[0]))[0])
 
 
-class Decoder:
+class ChromosomeDecoder:
     """Costs chromosomes. Its box types are the order's, with the oversized ones split."""
 
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: PalletOrder) -> None:
         self.order = order
         parts = parts_of_types(order)
         self.boxes = np.repeat(np.arange(len(parts)), parts)
@@ -147,21 +147,21 @@ class Decoder:
     def __call__(self, genes: Chromosomes) -> FloatArray:
         return self._decoded(genes)[0]
 
-    def cargoes(self, genes: Chromosomes) -> list[Cargo]:
+    def patterns(self, genes: Chromosomes) -> list[LoadPattern]:
         """The loads of the last chromosome."""
         _, lots, pallets = self._decoded(genes)
         lots = lots[np.argsort(lots[:, 0], kind="stable")]
-        cargoes = []
+        patterns = []
         for held in np.split(lots, np.flatnonzero(np.diff(lots[:, 0])) + 1):
             counts = np.bincount(self.boxes[held[:, 1]], held[:, 2]).astype(np.int64)
-            cargoes.append(Cargo.of(int(self.pallet_types[pallets[held[0, 0], 0]]), counts))
-        return cargoes
+            patterns.append(LoadPattern.of(int(self.pallet_types[pallets[held[0, 0], 0]]), counts))
+        return patterns
 
     def _decoded(self, genes: Chromosomes) -> tuple[FloatArray, IntArray, IntArray]:
         # A type's two lots are each divided at most once, as two small pallets hold it all.
-        most_lots = 4 * len(self.boxes)
-        costs, lots = np.empty(len(genes.ordinals)), np.empty((most_lots, 3), np.int64)
-        pallets = np.empty((genes.pallets.shape[1] + most_lots, 4), np.int64)
+        max_lots = 4 * len(self.boxes)
+        costs, lots = np.empty(len(genes.ordinals)), np.empty((max_lots, 3), np.int64)
+        pallets = np.empty((genes.pallets.shape[1] + max_lots, 4), np.int64)
         work = costs, lots, pallets, np.empty(len(self.boxes), np.int64)
         made = decode(genes, self._types, self._limits, self._prices, work)
         return costs, lots[:made], pallets

@@ -11,14 +11,22 @@ from packbench.solvers.bin_packing import bisection
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.pallets.exact import overload_kernels
 from packbench.solvers.pallets.exact.as_bin_packing import only_limit, solve_as_bars
-from packbench.solvers.pallets.exact.knapsack import Knapsack
-from packbench.solvers.pallets.exact.overload_repair import Balancing, balance
-from packbench.solvers.pallets.mip.assignment_model import Assignment
-from packbench.solvers.pallets.model import Order, refuse_for_now, require_mode, smallest_instance
-from packbench.solvers.pallets.multi_pallet.column_generation import Diving, diving_weight
-from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_needs, cheapest_mixes
-from packbench.solvers.pallets.multi_pallet.state import Planner
-from packbench.solvers.pallets.multi_pallet.time_sharing import Search, take_turns
+from packbench.solvers.pallets.exact.knapsack import TwoLimitKnapsack
+from packbench.solvers.pallets.exact.overload_repair import OverloadRepair, repair_overloads
+from packbench.solvers.pallets.mip.assignment_model import AssignmentModel
+from packbench.solvers.pallets.model import (
+    PalletOrder,
+    refuse_for_now,
+    require_mode,
+    smallest_instance,
+)
+from packbench.solvers.pallets.multi_pallet.column_generation import (
+    LoadGeneration,
+    load_generation_weight,
+)
+from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_requirements, cheapest_mixes
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
+from packbench.solvers.pallets.multi_pallet.time_sharing import ScheduledSearch, take_turns
 from packbench.solvers.pallets.multi_pallet.value_correction import ValueCorrection
 
 # One turn of the proof gets this much of each of its parts, per unit of effort.
@@ -45,71 +53,71 @@ class Exact:
         refuse_for_now(instance)
 
     def warm_up(self) -> None:
-        order = Order(smallest_instance("volume"))
-        planner = Planner(order, Knapsack(order), Context(Budget(evaluations=5)))
-        ValueCorrection(planner).improve(1)
+        order = PalletOrder(smallest_instance("volume"))
+        state = MultiPalletState(order, TwoLimitKnapsack(order), Context(Budget(evaluations=5)))
+        ValueCorrection(state).improve(1)
         overload_kernels.warm_up()
         bisection.warm_up()
 
     def solve(self, instance: Instance, run: Context) -> Plan:
-        order = Order(instance)
-        planner = Planner(order, Knapsack(order), run)
-        planner.needs = basic_needs(order, order.fits)
-        proof, correction = _Proof(planner), ValueCorrection(planner)
+        order = PalletOrder(instance)
+        state = MultiPalletState(order, TwoLimitKnapsack(order), run)
+        state.requirements = basic_requirements(order, order.fits)
+        proof, correction = _MixEnumeration(state), ValueCorrection(state)
         correction.improve(1)
         if (row := only_limit(order)) is not None:
             proof.improve(_FIRST_TRY)
-            if planner.active:
-                solve_as_bars(planner, row)
-            return planner.plan
+            if state.active:
+                solve_as_bars(state, row)
+            return state.plan
         searches = [
-            Search(proof.improve, 2.0, _FIRST_TRY),
-            Search(Balancing(planner).improve, 1.5, _FIRST_TRY),
-            Search(correction.improve, 0.2),
+            ScheduledSearch(proof.improve, 2.0, _FIRST_TRY),
+            ScheduledSearch(OverloadRepair(state).improve, 1.5, _FIRST_TRY),
+            ScheduledSearch(correction.improve, 0.2),
         ]
-        if weight := diving_weight(planner, 3.0):
-            searches.append(Search(Diving(planner).improve, weight))
-        take_turns(planner, searches)
-        return planner.plan
+        if weight := load_generation_weight(state, 3.0):
+            searches.append(ScheduledSearch(LoadGeneration(state).improve, weight))
+        take_turns(state, searches)
+        return state.plan
 
 
-class _Proof:
+class _MixEnumeration:
     """Raises the bound by refuting the cheapest mix that is still open, or ends by loading it."""
 
-    def __init__(self, planner: Planner) -> None:
-        self._planner = planner
-        self._listing = islice(cheapest_mixes(planner.order, planner.needs), _MAX_LISTING_STEPS)
+    def __init__(self, state: MultiPalletState) -> None:
+        self._state = state
+        self._listing = islice(cheapest_mixes(state.order, state.requirements), _MAX_LISTING_STEPS)
         self._open: np.ndarray | None = None
-        planner.prove(next(self._listing).bound)
+        state.prove(next(self._listing).bound)
 
     def improve(self, effort: int) -> None:
-        planner, steps = self._planner, 0
-        while planner.active and steps < effort * _LISTING_STEPS:
+        state, steps = self._state, 0
+        while state.active and steps < effort * _LISTING_STEPS:
             if self._open is None:
                 if (step := next(self._listing, None)) is None:
                     return
                 self._open = None if step.mix is None else np.array(step.mix)
                 steps += 1
                 if step.mix or steps % _STEPS_PER_EVALUATION == 0:
-                    planner.run.spend()
-                    planner.prove(step.bound)
+                    state.run.spend()
+                    state.prove(step.bound)
             elif self._refuted(self._open, effort):
                 self._open, steps = None, steps + 1
             else:
                 return
 
     def _refuted(self, mix: np.ndarray, effort: int) -> bool:
-        planner, order, run = self._planner, self._planner.order, self._planner.run
+        state, order, run = self._state, self._state.order, self._state.run
         cost = order.price(mix)
-        if cost < (run.bound or 0) or not planner.needs.met_by(mix):
+        if cost < (run.bound or 0) or not state.requirements.met_by(mix):
             return True
-        run.prove(min(cost, planner.cost))
-        if not planner.active or mix.sum() > _MAX_PALLETS:
+        run.prove(min(cost, state.cost))
+        if not state.active or mix.sum() > _MAX_PALLETS:
             return False
-        if balance(planner, mix, effort) or not planner.active:
+        if repair_overloads(state, mix, effort) or not state.active:
             return False
         if mix.sum() * len(order.quantities) > _MAX_VARIABLES:
             return False
-        model = Assignment(order, np.repeat(np.arange(len(mix)), mix).tolist(), priced=False)
-        ending = model.solve(run, planner.offer, effort * _CP_SAT_EVALUATIONS)
-        return ending.complete and planner.cost > cost and not order.rounded
+        model = AssignmentModel(order, np.repeat(np.arange(len(mix)), mix).tolist(), priced=False)
+        ending = model.solve(run, state.offer, effort * _CP_SAT_EVALUATIONS)
+        return ending.complete and state.cost > cost and not order.rounded

@@ -5,11 +5,11 @@ import numpy as np
 from packbench.solvers.bin_packing.bisection import Search
 from packbench.solvers.bin_packing.min_cost import CostGoal
 from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, Plan
-from packbench.solvers.pallets.model import Cargo, Order
-from packbench.solvers.pallets.multi_pallet.state import Planner
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 
 
-def only_limit(order: Order) -> int | None:
+def only_limit(order: PalletOrder) -> int | None:
     """The row of `order.sizes` whose limit implies the other's on every pallet, if there is one."""
     for row, other in ((0, 1), (1, 0)):
         if order.sizes[row].all():
@@ -22,25 +22,25 @@ def only_limit(order: Order) -> int | None:
     return None
 
 
-def solve_as_bars(planner: Planner, row: int) -> None:
-    """Go on from the planner's best plan, until it is proven or the budget ends."""
-    order = planner.order
+def solve_as_bars(state: MultiPalletState, row: int) -> None:
+    """Go on from the state's best plan, until it is proven or the budget ends."""
+    order = state.order
     pallets = np.flatnonzero(order.fits.any(axis=1)).tolist()
     kinds = tuple(Kind(int(order.capacities[row, at]), order.whole_costs[at]) for at in pallets)
     packing = Packing(tuple(order.sizes[row].tolist()), tuple(order.quantities.tolist()), kinds)
-    start = Plan(Pattern(pallets.index(load.pallet), load.contents) for load in planner.best)
+    start = Plan(Pattern(pallets.index(load.pallet), load.contents) for load in state.best)
 
     def offer(plan: Plan) -> None:
-        cargoes = []
+        patterns = []
         for (kind, contents), copies in plan.items():
             boxes, counts = np.array(contents, np.int64).T
-            cargoes += [Cargo(pallets[kind], boxes, counts)] * copies
-        planner.offer(cargoes)
+            patterns += [LoadPattern(pallets[kind], boxes, counts)] * copies
+        state.offer(patterns)
 
     def prove(cost: int) -> None:
         if not order.rounded:
-            planner.prove(float(cost * order.cost_unit))
+            state.prove(float(cost * order.cost_unit))
 
     goal = CostGoal(packing, start, offer, prove)
-    goal.bound = max(goal.bound, int((planner.run.bound or 0) * (1 - 1e-12) / order.cost_unit))
-    Search(goal, planner.run).minimise()
+    goal.bound = max(goal.bound, int((state.run.bound or 0) * (1 - 1e-12) / order.cost_unit))
+    Search(goal, state.run).minimise()

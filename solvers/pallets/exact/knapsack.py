@@ -5,8 +5,8 @@ import numpy as np
 from packbench.problems.pallets import Load
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.pallets.model import Cargo, Order
-from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Request
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
+from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest, FillResult
 from packbench.solvers.pallets.next_fit import next_fit
 
 NODES_PER_EVALUATION = 200
@@ -19,7 +19,7 @@ _TOLERANCE = 1e-10
 
 @no_alloc_kernel
 def search(
-    items: IntArray, room: IntArray, figures: FloatArray, counts: IntArray, most_nodes: int
+    items: IntArray, room: IntArray, figures: FloatArray, counts: IntArray, max_nodes: int
 ) -> int:
     """Depth first, the most of each type first. Returns the nodes used.
 
@@ -32,8 +32,8 @@ def search(
     value, best, level, nodes = 0.0, 0.0, 0, 0
     while True:
         while level < types:
-            hope = min(blend * figures[level, 2], figures[level, 3])
-            if value + hope <= best * (1 + _TOLERANCE):
+            remaining = min(blend * figures[level, 2], figures[level, 3])
+            if value + remaining <= best * (1 + _TOLERANCE):
                 break
             count = min(items[level, 2], volume // items[level, 0])
             if items[level, 1] > 0:
@@ -51,9 +51,9 @@ def search(
             level -= 1
         nodes += 1
         if level == 0:
-            return min(nodes, most_nodes - 1)
-        if nodes >= most_nodes:
-            return most_nodes
+            return min(nodes, max_nodes - 1)
+        if nodes >= max_nodes:
+            return max_nodes
         last = level - 1
         dropped = taken[last] if level == types else 1
         taken[last] -= dropped
@@ -61,17 +61,17 @@ def search(
         value, blend = value - dropped * figures[last, 0], blend + dropped * figures[last, 1]
 
 
-class Knapsack:
-    def __init__(self, order: Order) -> None:
+class TwoLimitKnapsack:
+    def __init__(self, order: PalletOrder) -> None:
         self.order = order
         self.fits = order.fits
 
-    def __call__(self, request: Request) -> Answer:
+    def __call__(self, request: FillRequest) -> FillResult:
         sizes, room = self.order.sizes[:, request.boxes], self.order.capacities[:, request.pallet]
         values, shares = request.values, sizes / np.maximum(1, room[:, None])
         blends = np.maximum((1 - _BLENDS) * shares[0] + _BLENDS * shares[1], 1e-30)
-        ceilings = _fractional_values(values, blends, request.counts)
-        blend = blends[ceilings.argmin()]
+        upper_bounds = _fractional_values(values, blends, request.counts)
+        blend = blends[upper_bounds.argmin()]
 
         # Among types of about the same value per size, large ones first.
         noise = np.random.default_rng(request.seed).uniform(0.99, 1, len(values))
@@ -80,27 +80,29 @@ class Knapsack:
         rates = np.maximum.accumulate((values / blend)[::-1])[::-1]
         totals = np.cumsum((values * supply)[::-1])[::-1]
         counts = np.zeros((2, len(values)), np.int64)
-        evaluations = min(request.effort, request.most_evaluations)
-        most_nodes = min(_MAX_NODES, evaluations * NODES_PER_EVALUATION)
+        evaluations = min(request.effort, request.max_evaluations)
+        max_nodes = min(_MAX_NODES, evaluations * NODES_PER_EVALUATION)
         items = np.column_stack((*sizes[:, ranked], supply))
         figures = np.column_stack((values, blend, rates, totals))
-        nodes = search(items, room.copy(), figures, counts, most_nodes)
+        nodes = search(items, room.copy(), figures, counts, max_nodes)
 
         best = counts[1, np.argsort(ranked)]
-        cargo = Cargo(request.pallet, request.boxes[best > 0], best[best > 0])
-        ceiling = float(counts[1] @ values if nodes < most_nodes else ceilings.min())
-        return Answer([cargo], -(-nodes // NODES_PER_EVALUATION), ceiling * (1 + 2 * _TOLERANCE))
+        pattern = LoadPattern(request.pallet, request.boxes[best > 0], best[best > 0])
+        upper_bound = float(counts[1] @ values if nodes < max_nodes else upper_bounds.min())
+        return FillResult(
+            [pattern], -(-nodes // NODES_PER_EVALUATION), upper_bound * (1 + 2 * _TOLERANCE)
+        )
 
-    def plainly(self, counts: IntArray) -> list[Cargo]:
+    def quick_loads(self, counts: IntArray) -> list[LoadPattern]:
         return next_fit(self.order, counts)
 
-    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
-        left = np.maximum(0, cargo.counts - surplus[cargo.boxes])
-        surplus[cargo.boxes] -= cargo.counts - left
-        return Cargo(cargo.pallet, cargo.boxes[left > 0], left[left > 0])
+    def without(self, pattern: LoadPattern, surplus: IntArray) -> LoadPattern:
+        left = np.maximum(0, pattern.counts - surplus[pattern.boxes])
+        surplus[pattern.boxes] -= pattern.counts - left
+        return LoadPattern(pattern.pallet, pattern.boxes[left > 0], left[left > 0])
 
-    def load(self, cargo: Cargo) -> Load:
-        return self.order.volume_load(cargo)
+    def load(self, pattern: LoadPattern) -> Load:
+        return self.order.volume_load(pattern)
 
 
 def _fractional_values(values: FloatArray, blends: FloatArray, counts: IntArray) -> FloatArray:

@@ -3,54 +3,58 @@
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.pallets.exact.overload_kernels import MAX_BUNDLES, Spread, exchange
-from packbench.solvers.pallets.model import Cargo
-from packbench.solvers.pallets.multi_pallet.next_mix import Targets
-from packbench.solvers.pallets.multi_pallet.state import Planner
+from packbench.solvers.pallets.exact.overload_kernels import MAX_SUBSETS, Allocation, exchange
+from packbench.solvers.pallets.model import LoadPattern
+from packbench.solvers.pallets.multi_pallet.next_mix import MixChooser
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 
 MAX_CELLS = 20_000_000
-"""Pallets times box types: a spread keeps a count for each."""
+"""Pallets times box types: an allocation keeps a count for each."""
 
 # Steps in an evaluation, and between two looks at the clock.
 _STEPS_PER_EVALUATION, _STEPS_PER_CALL = 10, 1000
 # Steps per pallet and unit of effort.
 _PATIENCE = 10
-# What a fruitless step adds to a fine, and the power of it that outlasts a call.
+# What a fruitless step adds to a penalty, and the power of it that outlasts a call.
 _GROWTH, _MEMORY = 1.02, 0.5
 
 
-def balance(planner: Planner, mix: IntArray, effort: int) -> bool:
+def repair_overloads(state: MultiPalletState, mix: IntArray, effort: int) -> bool:
     """Try to load the order on this mix. Offers the plan and returns True if that succeeds."""
-    order, run = planner.order, planner.run
+    order, run = state.order, state.run
     if mix.sum() * len(order.quantities) > MAX_CELLS:
         return False
     pallets = np.repeat(np.arange(len(mix)), mix)
-    counts = _dealt(planner, mix, pallets)
+    counts = _initial_counts(state, mix, pallets)
     sizes = np.ascontiguousarray(order.sizes.T)
     plain = np.tile(1 / np.maximum(1, order.capacities.max(axis=1)), (len(pallets), 1))
-    spread = Spread(counts, counts @ sizes - order.capacities.T[pallets], plain.copy(), sizes)
-    given, taken = np.empty((2, MAX_BUNDLES, 4), np.int64)
+    allocation = Allocation(
+        counts, counts @ sizes - order.capacities.T[pallets], plain.copy(), sizes
+    )
+    given, taken = np.empty((2, MAX_SUBSETS, 4), np.int64)
     steps = _PATIENCE * effort * len(pallets)
-    while (spread.excess > 0).any():
-        if steps <= 0 or not planner.active:
+    while (allocation.excess > 0).any():
+        if steps <= 0 or not state.active:
             return False
         allowed = _STEPS_PER_EVALUATION * run.evaluations_left(_STEPS_PER_CALL)
         draws = run.rng.random((min(steps, allowed, _STEPS_PER_CALL), 4))
-        made = exchange(spread, draws, _GROWTH, given, taken)
+        made = exchange(allocation, draws, _GROWTH, given, taken)
         run.spend(-(-made // _STEPS_PER_EVALUATION))
         steps -= made
-        spread.fines[:] = plain * (spread.fines / plain) ** _MEMORY
+        allocation.penalties[:] = plain * (allocation.penalties / plain) ** _MEMORY
     loads = zip(pallets.tolist(), counts, strict=True)
-    planner.offer([Cargo.of(pallet, held.astype(np.int64)) for pallet, held in loads if held.any()])
+    state.offer(
+        [LoadPattern.of(pallet, held.astype(np.int64)) for pallet, held in loads if held.any()]
+    )
     return True
 
 
-def _dealt(planner: Planner, mix: IntArray, pallets: IntArray) -> np.ndarray:
+def _initial_counts(state: MultiPalletState, mix: IntArray, pallets: IntArray) -> np.ndarray:
     """The best plan's loads where the mix has their pallets, and the rest by the room left."""
-    order, rng = planner.order, planner.run.rng
+    order, rng = state.order, state.run.rng
     counts = np.zeros((len(pallets), len(order.quantities)), np.int32)
     places = (np.cumsum(mix) - mix).tolist()
-    for load in planner.best_on(mix):
+    for load in state.best_on(mix):
         counts[places[load.pallet], load.boxes] = load.counts
         places[load.pallet] += 1
     room = order.capacities[0, pallets] - counts @ order.sizes[0] + 1.0
@@ -63,21 +67,21 @@ def _dealt(planner: Planner, mix: IntArray, pallets: IntArray) -> np.ndarray:
     return counts
 
 
-class Balancing:
+class OverloadRepair:
     """Aims between the bound and the best plan: boldly after a success, less so after a failure."""
 
-    def __init__(self, planner: Planner) -> None:
-        self._planner, self._targets = planner, Targets(planner)
+    def __init__(self, state: MultiPalletState) -> None:
+        self._state, self._chooser = state, MixChooser(state)
 
     def improve(self, effort: int) -> None:
-        planner, order = self._planner, self._planner.order
-        ideal = planner.needs.cheapest_fractions(order.costs)[0]
+        state, order = self._state, self._state.order
+        ideal = state.requirements.cheapest_fractions(order.costs)[0]
         for reach in (0.75, 0.25, 0.0):
-            while planner.active:
-                aim = planner.cost - reach * (planner.cost - (planner.run.bound or 0))
+            while state.active:
+                aim = state.cost - reach * (state.cost - (state.run.bound or 0))
                 start = (ideal * aim / (ideal @ order.costs)).astype(np.int64)
-                if (mix := self._targets.near(start if reach else planner.mix, aim)) is None:
+                if (mix := self._chooser.near(start if reach else state.mix, aim)) is None:
                     break
-                if not balance(planner, mix, effort):
-                    self._targets.fail(mix)
+                if not repair_overloads(state, mix, effort):
+                    self._chooser.fail(mix)
                     break

@@ -8,15 +8,15 @@ from ortools.sat.python import cp_model
 
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import Ending, solve_model
-from packbench.solvers.pallets.model import Cargo, Order
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 
 MAX_VARIABLES = 200_000
 
 
-class Assignment:
+class AssignmentModel:
     """Every box on one of the `candidates`, which are pallet types with equal ones adjacent."""
 
-    def __init__(self, order: Order, candidates: Sequence[int], *, priced: bool) -> None:
+    def __init__(self, order: PalletOrder, candidates: Sequence[int], *, priced: bool) -> None:
         """When `priced`, a candidate may stay unused, and the cost of the others is minimised."""
         self._order, self._candidates = order, candidates
         self._model = cp_model.CpModel()
@@ -30,7 +30,7 @@ class Assignment:
         for pallet in self._candidates:
             if run.seconds_left() == 0:
                 return False
-            most = order.most_of(pallet, order.quantities)
+            most = order.max_counts(pallet, order.quantities)
             boxes = np.flatnonzero(most)
             row = {box: model.new_int_var(0, int(most[box]), "") for box in boxes.tolist()}
             used = model.new_int_var(0 if self._priced else 1, 1, "")
@@ -52,18 +52,21 @@ class Assignment:
         return True
 
     def solve(
-        self, run: Context, take: Callable[[list[Cargo]], None], evaluations: int | None = None
+        self,
+        run: Context,
+        take: Callable[[list[LoadPattern]], None],
+        evaluations: int | None = None,
     ) -> Ending:
         """Search for at most so many evaluations, and pass each plan to `take`."""
         if not self._build(run):
             return Ending(False, None)
         return solve_model(self._model, run, lambda values: take(self._plan(values)), evaluations)
 
-    def _plan(self, values: Sequence[int]) -> list[Cargo]:
-        cargoes = []
+    def _plan(self, values: Sequence[int]) -> list[LoadPattern]:
+        patterns = []
         for pallet, row in zip(self._candidates, self._rows, strict=True):
             counts = np.zeros_like(self._order.quantities)
             counts[list(row)] = [values[count.index] for count in row.values()]
             if counts.any():
-                cargoes.append(Cargo.of(pallet, counts))
-        return cargoes
+                patterns.append(LoadPattern.of(pallet, counts))
+        return patterns

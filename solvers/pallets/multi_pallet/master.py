@@ -11,7 +11,7 @@ from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, clipped
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import solve_model
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.model import Cargo, Order
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 
 # Past this many columns the less useful half goes. More remember more, and slow each solve.
 _COLUMNS, _COLUMNS_PER_ROW = 400, 8
@@ -19,31 +19,31 @@ _COLUMNS, _COLUMNS_PER_ROW = 400, 8
 _PARAMETERS = {"linearization_level": 2, "cp_model_presolve": False, "cp_model_probing_level": 0}
 
 
-class Covering:
+class LoadMaster:
     """The linear relaxation. A column claims no more of its load than is still wanted."""
 
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: PalletOrder) -> None:
         self._order, self._demand = order, order.quantities
         kinds = tuple(map(Kind, order.capacities[0].tolist(), order.whole_costs))
         sizes, demand = order.sizes[0].tolist(), order.quantities.tolist()
         self._master = Master(Packing(tuple(sizes), tuple(demand), kinds), ())
-        self._loads: dict[Pattern, Cargo] = {}
+        self._loads: dict[Pattern, LoadPattern] = {}
         self._optimum: Optimum | None = None
         self.cost = np.inf
         self.prices: FloatArray = np.zeros(len(demand))
         """Of the boxes, in units of the dearest pallet."""
-        self.used: list[tuple[Cargo, float]] = []
+        self.used: list[tuple[LoadPattern, float]] = []
 
     @property
-    def loads(self) -> list[Cargo]:
+    def loads(self) -> list[LoadPattern]:
         return list(dict.fromkeys(self._loads.values()))
 
-    def excess(self, load: Cargo, prices: FloatArray | None = None) -> float:
+    def excess(self, load: LoadPattern, prices: FloatArray | None = None) -> float:
         """The reduced cost: below 0, the load would improve the relaxation."""
         cost = self._order.costs[load.pallet] / self._order.costs.max()
-        return float(cost) - load.worth(self.prices if prices is None else prices)
+        return float(cost) - load.value(self.prices if prices is None else prices)
 
-    def add(self, loads: Iterable[Cargo]) -> int:
+    def add(self, loads: Iterable[LoadPattern]) -> int:
         """Returns how many columns are new."""
         patterns = []
         for load in loads:
@@ -80,8 +80,8 @@ class Covering:
 
 
 def whole_cover(
-    order: Order, loads: Sequence[Cargo], below: float, run: Context, evaluations: int
-) -> list[Cargo]:
+    order: PalletOrder, loads: Sequence[LoadPattern], below: float, run: Context, evaluations: int
+) -> list[LoadPattern]:
     """Loads that hold at least the order and cost less than `below`, if CP-SAT finds any."""
     model, total = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
     held = np.array([order.loaded([load]) for load in loads])

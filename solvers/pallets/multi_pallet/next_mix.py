@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.pallets.multi_pallet.state import Planner
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 
 # Random exchanges of pallets that are weighed for one target, and the most pallets in one.
 _EXCHANGES, _LARGEST_EXCHANGE = 300, 4
@@ -13,14 +13,14 @@ _EXCHANGES, _LARGEST_EXCHANGE = 300, 4
 _PERSISTENCE = 0.9
 
 
-class Targets:
-    def __init__(self, planner: Planner) -> None:
-        self._planner = planner
+class MixChooser:
+    def __init__(self, state: MultiPalletState) -> None:
+        self._state = state
         self._failures: Counter[bytes] = Counter()
 
     def near(self, start: IntArray, below: float) -> IntArray | None:
         """The roomiest mix that costs less than `below`, and differs from `start` by a few."""
-        planner, order, rng = self._planner, self._planner.order, self._planner.run.rng
+        state, order, rng = self._state, self._state.order, self._state.run.rng
         types, draws = len(start), _EXCHANGES if len(start) > 1 else 20
         mixes, rows = np.tile(start, (draws, 1)), np.arange(draws)
         removed = rng.integers(_LARGEST_EXCHANGE + 1, size=draws)
@@ -30,7 +30,7 @@ class Targets:
             mixes[rows, rng.integers(types, size=draws)] += turn < added
         mixes = np.vstack((mixes, start, start - np.eye(types, dtype=np.int64)))
         mixes = mixes[(mixes >= 0).all(axis=1) & (mixes @ order.costs < below * (1 - 1e-12))]
-        mixes = mixes[planner.needs.met_by(mixes)]
+        mixes = mixes[state.requirements.met_by(mixes)]
         if not len(mixes):
             return None
         demand = order.sizes @ order.quantities.astype(float)

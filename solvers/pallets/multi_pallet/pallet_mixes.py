@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from ortools.linear_solver import pywraplp
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.model import Order
+from packbench.solvers.pallets.model import PalletOrder
 
 # Sums of floats must never rule out a mix that is exactly full.
 _SLACK = 1 - 1e-9
 _MAX_FIT_CLASSES = 12
 
 
-class Needs(NamedTuple):
+class Requirements(NamedTuple):
     """Measures, such as volume, of which a mix must supply as much as the order demands."""
 
     demand: FloatArray
@@ -43,7 +43,7 @@ class Needs(NamedTuple):
         prices = np.maximum(0, [row.dual_value() for row in rows])
         return np.array([count.solution_value() for count in counts]), prices
 
-    def blended(self, costs: FloatArray) -> "Needs":
+    def blended(self, costs: FloatArray) -> "Requirements":
         """With one more measure, the blend of the others that bounds the cost best."""
         prices = self.cheapest_fractions(costs)[1] * (self.demand > 0)
         return self.also(float(prices.sum()), prices @ self._shares)
@@ -52,11 +52,11 @@ class Needs(NamedTuple):
     def _shares(self) -> FloatArray:
         return self.supply / np.where(self.demand > 0, self.demand, np.inf)[:, None]
 
-    def also(self, demand: float, supply: FloatArray) -> "Needs":
-        return Needs(np.append(self.demand, demand), np.vstack((self.supply, supply)))
+    def also(self, demand: float, supply: FloatArray) -> "Requirements":
+        return Requirements(np.append(self.demand, demand), np.vstack((self.supply, supply)))
 
 
-def basic_needs(order: Order, fits: NDArray[np.bool_]) -> Needs:
+def basic_requirements(order: PalletOrder, fits: NDArray[np.bool_]) -> Requirements:
     """Volume and weight: of all boxes, and of those that only certain pallets take."""
     classes = np.unique(fits.T, axis=0)[:_MAX_FIT_CLASSES]
     demand, supply = [], []
@@ -64,24 +64,24 @@ def basic_needs(order: Order, fits: NDArray[np.bool_]) -> Needs:
         confined = ~fits[~takers].any(axis=0)
         demand.append((order.sizes * 1.0 * order.quantities)[:, confined].sum(axis=1))
         supply.append(order.capacities * 1.0 * takers)
-    return Needs(np.concatenate(demand), np.vstack(supply)).blended(order.costs)
+    return Requirements(np.concatenate(demand), np.vstack(supply)).blended(order.costs)
 
 
-class Step(NamedTuple):
+class MixStep(NamedTuple):
     bound: float
     """No mix that has yet to come costs less."""
     mix: tuple[int, ...] | None
-    """Pallets by type, when this step found a mix that meets the needs."""
+    """Pallets by type, when this step found a mix that meets the requirements."""
 
 
-def cheapest_mixes(order: Order, needs: Needs) -> Iterator[Step]:
+def cheapest_mixes(order: PalletOrder, requirements: Requirements) -> Iterator[MixStep]:
     """Best-first search for mixes. It yields at every step, so that callers can keep time.
 
     A partial mix has settled the counts of the types before its `turn`. It is ranked by its cost
     plus that of its greatest shortfall, at the best rate among the other types.
     """
-    wanted = needs.demand > 0
-    shares = needs.supply[wanted] / needs.demand[wanted, None] / _SLACK
+    wanted = requirements.demand > 0
+    shares = requirements.supply[wanted] / requirements.demand[wanted, None] / _SLACK
     # The best buys come last, so that the ranking is sharp from the start.
     types = np.argsort(shares.min(axis=0) / order.costs, kind="stable")
     costs, shares = order.costs[types].tolist(), shares[:, types]
@@ -103,21 +103,21 @@ def cheapest_mixes(order: Order, needs: Needs) -> Iterator[Step]:
     while True:
         rank, _, counts, cost, short = heapq.heappop(heap)
         if len(counts) <= last:
-            yield Step(rank, None)
+            yield MixStep(rank, None)
             push((*counts, 0), cost, short, 0)
             push(counts, cost, short, 1)
             continue
         pairs = zip(short, columns[last], strict=True)
         missing = max((math.ceil(gap / share) for gap, share in pairs if gap > 0), default=0)
-        yield Step(rank, None if missing else tuple(counts[place] for place in places))
+        yield MixStep(rank, None if missing else tuple(counts[place] for place in places))
         push(counts, cost, short, missing or 1)
 
 
-def least_cost(order: Order, needs: Needs, most_steps: int) -> float:
+def least_cost(order: PalletOrder, requirements: Requirements, max_steps: int) -> float:
     """A lower bound: the cost of the cheapest mix, if so many steps find it."""
     bound = 0.0
-    for step in islice(cheapest_mixes(order, needs), most_steps + 1):
+    for step in islice(cheapest_mixes(order, requirements), max_steps + 1):
         if step.mix is not None:
             return order.price(step.mix)
         bound = step.bound
-    return order.raised(bound)
+    return order.rounded_up(bound)

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from packbench.problems.pallets import Load
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.model import Cargo
+from packbench.solvers.pallets.model import LoadPattern
 
 
-class Request(NamedTuple):
+class FillRequest(NamedTuple):
     """Fill a pallet with the most valuable of these boxes, each of which fits it alone."""
 
     pallet: int
@@ -19,33 +19,33 @@ class Request(NamedTuple):
     values: FloatArray
     effort: int
     """About how many evaluations to spend."""
-    most_evaluations: int
+    max_evaluations: int
     seconds: float
     seed: int
     loads: int
     """How many different loads are welcome."""
-    start: Cargo | None
+    start: LoadPattern | None
     """A load of these boxes, of which a part may be kept."""
 
 
-class Answer(NamedTuple):
-    cargoes: list[Cargo]
-    """At least one. The planner puts the best first."""
+class FillResult(NamedTuple):
+    patterns: list[LoadPattern]
+    """At least one. The state puts the best first."""
     evaluations: int
-    ceiling: float = np.inf
+    upper_bound: float = np.inf
     """A proven limit on the value of any load."""
 
 
-class Filler(Protocol):
+class SinglePalletSolver(Protocol):
     fits: NDArray[np.bool_]
     """By pallet and box type."""
 
-    def __call__(self, request: Request) -> Answer: ...
+    def __call__(self, request: FillRequest) -> FillResult: ...
 
-    def plainly(self, counts: IntArray) -> list[Cargo]:
+    def quick_loads(self, counts: IntArray) -> list[LoadPattern]:
         """Loads that hold these boxes, made at once and without search."""
 
-    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
+    def without(self, pattern: LoadPattern, surplus: IntArray) -> LoadPattern:
         """The load less those `surplus` boxes that can go. They are taken off `surplus`."""
 
-    def load(self, cargo: Cargo) -> Load: ...
+    def load(self, pattern: LoadPattern) -> Load: ...

@@ -9,9 +9,13 @@ import numpy as np
 from packbench.problems.pallets import Load, Plan
 from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.model import Cargo, Order
-from packbench.solvers.pallets.multi_pallet.pallet_mixes import Needs
-from packbench.solvers.pallets.multi_pallet.single_pallet import Answer, Filler, Request
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder
+from packbench.solvers.pallets.multi_pallet.pallet_mixes import Requirements
+from packbench.solvers.pallets.multi_pallet.single_pallet import (
+    FillRequest,
+    FillResult,
+    SinglePalletSolver,
+)
 
 # A fill is offered this many types, or more if they would not fill the pallet so many times over.
 _MAX_TYPES, _PALLETS_OF_CHOICE = 300, 3
@@ -27,24 +31,24 @@ _MAX_RESERVE = 0.2
 _MIN_RESERVE = 0.01
 
 
-class Planner:
+class MultiPalletState:
     def __init__(
-        self, order: Order, filler: Filler, run: Context, searches: int | None = 1
+        self, order: PalletOrder, loader: SinglePalletSolver, run: Context, searches: int | None = 1
     ) -> None:
         """Reports a plain plan at once. `searches` try each fill; None follows the workers."""
-        self.order, self.filler, self.run = order, filler, run
-        self.best: list[Cargo] = []
+        self.order, self.loader, self.run = order, loader, run
+        self.best: list[LoadPattern] = []
         """The fullest first."""
         self.cost = np.inf
         self.plan: Plan = ()
-        self.needs = Needs(np.empty(0), np.empty((0, len(order.costs))))
-        self._found: deque[Cargo] = deque(maxlen=_MAX_FOUND)
+        self.requirements = Requirements(np.empty(0), np.empty((0, len(order.costs))))
+        self._found: deque[LoadPattern] = deque(maxlen=_MAX_FOUND)
         self._searches = searches
-        self._loads: dict[Cargo, Load] = {}
+        self._loads: dict[LoadPattern, Load] = {}
         self._spread = -np.inf
         self._seconds_per_evaluation = 0.0
         began = time.perf_counter()
-        self.offer(filler.plainly(order.quantities))
+        self.offer(loader.quick_loads(order.quantities))
         seconds = time.perf_counter() - began
         self._reserve = min(2 * seconds + _MIN_RESERVE, _MAX_RESERVE * (run.budget.seconds or 0))
 
@@ -60,24 +64,24 @@ class Planner:
     def seconds_left(self) -> float:
         return max(0.0, self.run.seconds_left() - self._reserve)
 
-    def offer(self, cargoes: Sequence[Cargo]) -> None:
+    def offer(self, patterns: Sequence[LoadPattern]) -> None:
         """Keep a complete plan that is cheaper, or as cheap and nearer to emptying a pallet."""
-        cost = self.order.cost(cargoes)
+        cost = self.order.cost(patterns)
         if cost > self.cost:
             return
-        copies = Counter(cargoes)
-        bulks = {cargo: cargo.worth(self.order.bulk) for cargo in copies}
-        spread = sum(copies[cargo] * bulk**2 for cargo, bulk in bulks.items())
+        copies = Counter(patterns)
+        fullness = {pattern: pattern.value(self.order.relative_sizes) for pattern in copies}
+        spread = sum(copies[pattern] * size**2 for pattern, size in fullness.items())
         if cost == self.cost and spread <= self._spread:
             return
-        self.best = sorted(cargoes, key=bulks.__getitem__, reverse=True)
+        self.best = sorted(patterns, key=fullness.__getitem__, reverse=True)
         if cost < self.cost:
-            self._loads = {each: self._loads.get(each) or self.filler.load(each) for each in copies}
+            self._loads = {each: self._loads.get(each) or self.loader.load(each) for each in copies}
             self.plan = tuple(map(self._loads.__getitem__, self.best))
             self.run.report(self.plan, cost)
         self.cost, self._spread = cost, spread
 
-    def best_on(self, mix: IntArray) -> list[Cargo]:
+    def best_on(self, mix: IntArray) -> list[LoadPattern]:
         """The best plan's fullest loads, as far as the mix has their pallets."""
         spare, kept = mix.tolist(), []
         for load in self.best:
@@ -86,18 +90,18 @@ class Planner:
                 kept.append(load)
         return kept
 
-    def take_found(self) -> list[Cargo]:
+    def take_found(self) -> list[LoadPattern]:
         """The loads that fills have made since the last call."""
         found = list(self._found)
         self._found.clear()
         return found
 
     def prove(self, bound: float) -> None:
-        self.run.prove(min(self.cost, self.order.raised(bound)))
+        self.run.prove(min(self.cost, self.order.rounded_up(bound)))
 
     def pallets_for(self, counts: IntArray) -> list[int]:
         """Pallet types that take any of these boxes: of many, the best buy and a random few."""
-        useful = np.flatnonzero(self.filler.fits[:, counts > 0].any(axis=1))
+        useful = np.flatnonzero(self.loader.fits[:, counts > 0].any(axis=1))
         if len(useful) > _MAX_PALLETS_TRIED:
             ranks = self.run.rng.random(len(useful))
             ranks[(self.order.capacities[0] / self.order.costs)[useful].argmax()] = -1
@@ -111,12 +115,12 @@ class Planner:
         values: FloatArray,
         effort: int,
         loads: int = 1,
-        start: Cargo | None = None,
-    ) -> Answer:
+        start: LoadPattern | None = None,
+    ) -> FillResult:
         """The most valuable loads found for one pallet; none if it takes none of the boxes."""
-        run, offered = self.run, np.flatnonzero((counts > 0) & self.filler.fits[pallet])
+        run, offered = self.run, np.flatnonzero((counts > 0) & self.loader.fits[pallet])
         if not len(offered):
-            return Answer([], 0, 0.0)
+            return FillResult([], 0, 0.0)
         boxes = self._shortlist(pallet, offered, counts, values, start)
         searches = self._searches or 1
         if not run.repeatable and self._seconds_per_evaluation:
@@ -127,23 +131,23 @@ class Planner:
         most = max(1, run.evaluations_left(2 * effort * searches) // searches)
         wanted = (pallet, boxes, counts[boxes], values[boxes])
         requests = [
-            Request(*wanted, effort, most, self.seconds_left(), seed, loads, start)
+            FillRequest(*wanted, effort, most, self.seconds_left(), seed, loads, start)
             for seed in run.rng.integers(2**62, size=searches).tolist()
         ]
         began = time.perf_counter()
         if parallel and searches > 1:
-            answers = run.map(self.filler, requests)
+            results = run.map(self.loader, requests)
         else:
-            answers = list(map(self.filler, requests))
-        evaluations = sum(answer.evaluations for answer in answers)
+            results = list(map(self.loader, requests))
+        evaluations = sum(result.evaluations for result in results)
         pace = (time.perf_counter() - began) * searches / evaluations
         self._seconds_per_evaluation += 0.3 * (pace - self._seconds_per_evaluation)
         run.spend(evaluations)
-        cargoes = [cargo for answer in answers for cargo in answer.cargoes]
-        cargoes.sort(key=lambda cargo: -cargo.worth(values))
-        self._found += cargoes
+        patterns = [pattern for result in results for pattern in result.patterns]
+        patterns.sort(key=lambda pattern: -pattern.value(values))
+        self._found += patterns
         whole = len(boxes) == len(offered)
-        return Answer(cargoes, evaluations, answers[0].ceiling if whole else np.inf)
+        return FillResult(patterns, evaluations, results[0].upper_bound if whole else np.inf)
 
     def _shortlist(
         self,
@@ -151,7 +155,7 @@ class Planner:
         boxes: IntArray,
         counts: IntArray,
         values: FloatArray,
-        start: Cargo | None,
+        start: LoadPattern | None,
     ) -> IntArray:
         if len(boxes) <= _MAX_TYPES:
             return boxes

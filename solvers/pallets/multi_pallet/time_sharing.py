@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from packbench.solvers.pallets.multi_pallet.state import Planner
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 
 _FIRST_EFFORT, _MAX_EFFORT = 16, 100_000
 # The effort grows by this factor from turn to turn. Higher skips cheap turns that might suffice.
@@ -13,7 +13,7 @@ _MARGIN = 0.8
 
 
 @dataclass
-class Search:
+class ScheduledSearch:
     improve: Callable[[int], None]
     """Takes the evaluations to spend on each fill."""
     weight: float
@@ -24,10 +24,10 @@ class Search:
     last: float = 0.0
 
 
-def take_turns(planner: Planner, searches: list[Search]) -> None:
+def take_turns(state: MultiPalletState, searches: list[ScheduledSearch]) -> None:
     """Until the plan is proven or the budget ends. The weightiest search goes first."""
-    run, searches = planner.run, [search for search in searches if search.weight]
-    while planner.active:
+    run, searches = state.run, [search for search in searches if search.weight]
+    while state.active:
         search = min(searches, key=lambda each: (each.used / each.weight, -each.weight))
         start, spent = run.progress(), run.evaluations
         if search.last:

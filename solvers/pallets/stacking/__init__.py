@@ -5,16 +5,24 @@ from typing import ClassVar
 
 from packbench.problems.pallets import Instance, Plan
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.pallets.model import Order, refuse_for_now, require_mode, smallest_instance
-from packbench.solvers.pallets.multi_pallet.column_generation import Diving, diving_weight
-from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_needs, least_cost
-from packbench.solvers.pallets.multi_pallet.state import Planner
-from packbench.solvers.pallets.multi_pallet.time_sharing import Search, take_turns
+from packbench.solvers.pallets.model import (
+    PalletOrder,
+    refuse_for_now,
+    require_mode,
+    smallest_instance,
+)
+from packbench.solvers.pallets.multi_pallet.column_generation import (
+    LoadGeneration,
+    load_generation_weight,
+)
+from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_requirements, least_cost
+from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
+from packbench.solvers.pallets.multi_pallet.time_sharing import ScheduledSearch, take_turns
 from packbench.solvers.pallets.multi_pallet.value_correction import ValueCorrection
-from packbench.solvers.pallets.stacking.conservative_scales import scaled_need
+from packbench.solvers.pallets.stacking.conservative_scales import scaled_requirement
 from packbench.solvers.pallets.stacking.five_block import best_layer
-from packbench.solvers.pallets.stacking.load_builder import Stacker
-from packbench.solvers.pallets.stacking.pallet_removal import Squeezing
+from packbench.solvers.pallets.stacking.load_builder import LoadBuilder
+from packbench.solvers.pallets.stacking.pallet_removal import PalletRemoval
 from packbench.solvers.parameters import in_range
 
 # Steps of the search for the cheapest mix that could hold the order: some tens of milliseconds.
@@ -40,24 +48,24 @@ class Stacking:
         best_layer(3, 3, 1, 2)
 
     def solve(self, instance: Instance, run: Context) -> Plan:
-        order = Order(instance)
-        stacker = Stacker(order)
-        planner = Planner(order, stacker, run, self.searches)
-        correction = ValueCorrection(planner)
+        order = PalletOrder(instance)
+        builder = LoadBuilder(order)
+        state = MultiPalletState(order, builder, run, self.searches)
+        correction = ValueCorrection(state)
         correction.improve(1)
-        planner.needs = basic_needs(order, stacker.fits)
-        if planner.seconds_left() > 0:
-            planner.needs = planner.needs.also(*scaled_need(stacker))
-        planner.prove(
-            least_cost(order, planner.needs, _BOUND_STEPS if planner.seconds_left() else 0)
+        state.requirements = basic_requirements(order, builder.fits)
+        if state.seconds_left() > 0:
+            state.requirements = state.requirements.also(*scaled_requirement(builder))
+        state.prove(
+            least_cost(order, state.requirements, _BOUND_STEPS if state.seconds_left() else 0)
         )
-        # Squeezing pays on a few pallets; on more, the time is better spent on whole passes.
-        pallets = len(planner.best)
+        # PalletRemoval pays on a few pallets; on more, the time is better spent on whole passes.
+        pallets = len(state.best)
         searches = [
-            Search(correction.improve, 1.0 if pallets > 2 else 0.3),
-            Search(Squeezing(planner).improve, max(0.1, 6 / pallets**2)),
+            ScheduledSearch(correction.improve, 1.0 if pallets > 2 else 0.3),
+            ScheduledSearch(PalletRemoval(state).improve, max(0.1, 6 / pallets**2)),
         ]
-        if weight := diving_weight(planner, 2.0):
-            searches.append(Search(Diving(planner).improve, weight))
-        take_turns(planner, searches)
-        return planner.plan
+        if weight := load_generation_weight(state, 2.0):
+            searches.append(ScheduledSearch(LoadGeneration(state).improve, weight))
+        take_turns(state, searches)
+        return state.plan

@@ -23,8 +23,8 @@ from packbench.solvers.pallets.stacking.maximal_spaces import (
     X2,
     Y2,
     Z2,
-    Job,
-    Stack,
+    LoadingProblem,
+    PartialLoad,
     copy_row,
     copy_stack,
     load_block,
@@ -45,10 +45,10 @@ NODE, LEVEL_END, OPTION, OPTIONS, CHILDREN, DEPTH, COMPLETIONS, DONE, UNDER_WAY 
 class Beam(NamedTuple):
     width: int
     branching: int
-    root: Stack
+    root: PartialLoad
     """The empty pallet, or the blocks that are kept."""
-    node: Stack
-    trial: Stack
+    node: PartialLoad
+    trial: PartialLoad
     scratch: Scratch
     cursor: IntArray
     tree: FloatArray
@@ -65,20 +65,25 @@ class Beam(NamedTuple):
 
 
 def new_beam(
-    job: Job, counts: IntArray, kept: FloatArray, width: int, branching: int, loads: int
+    problem: LoadingProblem,
+    counts: IntArray,
+    kept: FloatArray,
+    width: int,
+    branching: int,
+    loads: int,
 ) -> Beam:
     """A search that starts from the `kept` blocks, and remembers its best `loads` completions."""
-    smallest = job.narrowest**2 * job.lowest
-    depth = int(min(counts.sum(), job.length * job.width * job.height / smallest)) + 2
+    smallest = problem.narrowest**2 * problem.lowest
+    depth = int(min(counts.sum(), problem.length * problem.width * problem.height / smallest)) + 2
     room = min(_MAX_SPACES, 64 + 16 * depth)
     blocks, neighbours, tops = np.empty((3, depth, BLOCK_FIELDS))
     *spaces, pieces = np.empty((4, room, SPACE_FIELDS))
     root, node, trial = (
-        Stack(each, blocks, counts.copy(), np.array([1, 0, counts.sum()]), np.zeros(2))
+        PartialLoad(each, blocks, counts.copy(), np.array([1, 0, counts.sum()]), np.zeros(2))
         for each in spaces
     )
     root.spaces[0] = 0
-    root.spaces[0, [X2, Y2, Z2, RIGHT, BACK]] = *job[:3], *job[:2]
+    root.spaces[0, [X2, Y2, Z2, RIGHT, BACK]] = *problem[:3], *problem[:2]
     blocks[: len(kept)] = kept
     scratch = Scratch(
         pieces, np.empty(room, np.int64), neighbours, tops, np.empty((_MAX_ANCHORS, 2))
@@ -106,7 +111,7 @@ def _same(first: float, second: float) -> bool:
 
 
 @inner_kernel
-def _remember(beam: Beam, stack: Stack) -> None:
+def _remember(beam: Beam, stack: PartialLoad) -> None:
     value, worst = stack.sums[VALUE], 0
     for slot in range(len(beam.load_values)):
         if _same(value, beam.load_values[slot]):
@@ -140,22 +145,24 @@ def _next_level(beam: Beam) -> None:
 
 
 @no_alloc_kernel
-def advance(job: Job, beam: Beam, most_completions: int, most_steps: int) -> None:
-    """Go on until the search is DONE or has made `most_completions`, for about `most_steps`."""
+def advance(problem: LoadingProblem, beam: Beam, max_completions: int, max_steps: int) -> None:
+    """Go on until the search is DONE or has made `max_completions`, for about `max_steps`."""
     cursor, scratch, blocks = beam.cursor, beam.scratch, beam.root.blocks
     first = int64(0)
-    while most_steps > 0 and cursor[COMPLETIONS] < most_completions and not cursor[DONE]:
+    while max_steps > 0 and cursor[COMPLETIONS] < max_completions and not cursor[DONE]:
         if cursor[OPTION] < cursor[OPTIONS]:
             trial = beam.trial
             if not cursor[UNDER_WAY]:
                 copy_stack(beam.node, trial)
                 copy_row(beam.options, cursor[OPTION], beam.step, first)
                 cursor[UNDER_WAY] = 1
-            while cursor[UNDER_WAY] and most_steps > 0:
+            while cursor[UNDER_WAY] and max_steps > 0:
                 copy_row(beam.step, first, blocks, trial.counts[BLOCKS])
-                load_block(job, trial, scratch.pieces, scratch.touching)
-                cursor[UNDER_WAY] = choose_blocks(job, trial, scratch, beam.step, len(beam.step))
-                most_steps -= 1
+                load_block(problem, trial, scratch.pieces, scratch.touching)
+                cursor[UNDER_WAY] = choose_blocks(
+                    problem, trial, scratch, beam.step, len(beam.step)
+                )
+                max_steps -= 1
             if cursor[UNDER_WAY]:
                 if not cursor[COMPLETIONS]:  # The clock may allow nothing better.
                     _remember(beam, trial)
@@ -183,11 +190,11 @@ def advance(job: Job, beam: Beam, most_completions: int, most_steps: int) -> Non
             ancestor = beam.parents[ancestor]
         copy_stack(beam.root, beam.node)
         while beam.node.counts[BLOCKS] < cursor[DEPTH]:
-            load_block(job, beam.node, scratch.pieces, scratch.touching)
-            most_steps -= 1
+            load_block(problem, beam.node, scratch.pieces, scratch.touching)
+            max_steps -= 1
         if at_root:
             copy_stack(beam.node, beam.root)
             _remember(beam, beam.root)
         wanted = beam.branching * (beam.width if at_root else 1)
         cursor[OPTION] = 0
-        cursor[OPTIONS] = choose_blocks(job, beam.node, scratch, beam.options, wanted)
+        cursor[OPTIONS] = choose_blocks(problem, beam.node, scratch, beam.options, wanted)

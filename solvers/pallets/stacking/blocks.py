@@ -1,6 +1,6 @@
 """Finds the best blocks for the next empty space.
 
-The ranking follows Araya, Guerrero and Nuñez (2017): a block's appeal, times a power of the share
+The ranking follows Araya, Guerrero and Nuñez (2017): a block's priority, times a power of the share
 of its surface that touches something, times a power of the share of the space still usable.
 """
 
@@ -9,10 +9,10 @@ from typing import NamedTuple
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import inner_kernel, int64
 from packbench.solvers.pallets.stacking.maximal_spaces import (
-    ASLEEP,
     BACK,
     BLOCKS,
     FRONT,
+    INACTIVE,
     LEFT,
     RANK,
     RIGHT,
@@ -26,8 +26,8 @@ from packbench.solvers.pallets.stacking.maximal_spaces import (
     Y2,
     Z1,
     Z2,
-    Job,
-    Stack,
+    LoadingProblem,
+    PartialLoad,
     copy_row,
     from_far_corner,
     next_space,
@@ -52,7 +52,7 @@ class Scratch(NamedTuple):
     """The points at which a block's corner is tried."""
 
 
-class Site(NamedTuple):
+class SpaceView(NamedTuple):
     """A space, with the counts of its rows in `Scratch`."""
 
     x1: float
@@ -66,29 +66,29 @@ class Site(NamedTuple):
     neighbours: int
     tops: int
     anchors: int
-    firm_area: float
+    supported_area: float
 
 
 @inner_kernel
-def _survey(job: Job, stack: Stack, row: int, scratch: Scratch) -> Site:
+def _survey(problem: LoadingProblem, stack: PartialLoad, row: int, scratch: Scratch) -> SpaceView:
     spaces, blocks, anchors = stack.spaces, stack.blocks, scratch.anchors
     x1, y1, z1 = spaces[row, X1], spaces[row, Y1], spaces[row, Z1]
     x2, y2, z2 = spaces[row, X2], spaces[row, Y2], spaces[row, Z2]
-    far_x, far_y = from_far_corner(job, spaces, row)
+    far_x, far_y = from_far_corner(problem, spaces, row)
     anchors[0, 0], anchors[0, 1] = x2 if far_x else x1, y2 if far_y else y1
-    neighbours, tops, points, firm_area = int64(0), int64(0), 1, 0.0
+    neighbours, tops, points, supported_area = int64(0), int64(0), 1, 0.0
     for block in range(stack.counts[BLOCKS]):
         along = min(x2, blocks[block, X2]) - max(x1, blocks[block, X1])
         across = min(y2, blocks[block, Y2]) - max(y1, blocks[block, Y1])
         upward = min(z2, blocks[block, Z2]) - max(z1, blocks[block, Z1])
-        if min(along, across) < -job.margin or upward < 0:
+        if min(along, across) < -problem.margin or upward < 0:
             continue
         copy_row(blocks, block, scratch.neighbours, neighbours)
         neighbours += 1
-        if job.needs_support and blocks[block, Z2] == z1 and min(along, across) > 0:
+        if problem.needs_support and blocks[block, Z2] == z1 and min(along, across) > 0:
             copy_row(blocks, block, scratch.tops, tops)
             tops += 1
-            firm_area += along * across
+            supported_area += along * across
             edge_x = min(x2, blocks[block, X2]) if far_x else max(x1, blocks[block, X1])
             edge_y = min(y2, blocks[block, Y2]) if far_y else max(y1, blocks[block, Y1])
             for choice in range(3):
@@ -100,9 +100,9 @@ def _survey(job: Job, stack: Stack, row: int, scratch: Scratch) -> Site:
                 if fresh:
                     anchors[points, 0], anchors[points, 1] = x, y
                     points += 1
-    if z1 == 0 or not job.needs_support:
-        firm_area = ASLEEP
-    return Site(x1, y1, z1, x2, y2, z2, far_x, far_y, neighbours, tops, points, firm_area)
+    if z1 == 0 or not problem.needs_support:
+        supported_area = INACTIVE
+    return SpaceView(x1, y1, z1, x2, y2, z2, far_x, far_y, neighbours, tops, points, supported_area)
 
 
 @inner_kernel
@@ -124,17 +124,19 @@ def _stands(tops: FloatArray, count: int, corner: tuple, grid: tuple, pose: tupl
 
 
 @inner_kernel
-def _snugness(job: Job, neighbours: FloatArray, count: int, low: tuple, size: tuple) -> float:
+def _contact_factor(
+    problem: LoadingProblem, neighbours: FloatArray, count: int, low: tuple, size: tuple
+) -> float:
     """The factor of a block's score that depends on what it touches."""
     (x1, y1, z1), (length, width, height) = low, size
     x2, y2, z2 = x1 + length, y1 + width, z1 + height
     slack_x, slack_y, slack_z = _TOUCH * length, _TOUCH * width, _TOUCH * height
     touched = (
-        width * height * (int(x1 <= slack_x) + int(job.length - x2 <= slack_x))
-        + length * height * (int(y1 <= slack_y) + int(job.width - y2 <= slack_y))
-        + length * width * (int(z1 <= slack_z) + int(job.height - z2 <= slack_z))
+        width * height * (int(x1 <= slack_x) + int(problem.length - x2 <= slack_x))
+        + length * height * (int(y1 <= slack_y) + int(problem.width - y2 <= slack_y))
+        + length * width * (int(z1 <= slack_z) + int(problem.height - z2 <= slack_z))
     )
-    level = job.height - z2 < job.lowest
+    level = problem.height - z2 < problem.lowest
     for other in range(count):
         along = min(x2, neighbours[other, X2]) - max(x1, neighbours[other, X1])
         across = min(y2, neighbours[other, Y2]) - max(y1, neighbours[other, Y1])
@@ -142,19 +144,21 @@ def _snugness(job: Job, neighbours: FloatArray, count: int, low: tuple, size: tu
         if along >= -slack_x and across >= -slack_y and upward >= -slack_z:
             along_by, across_by, upward_by = max(along, 0.0), max(across, 0.0), max(upward, 0.0)
             touched += along_by * (across_by + upward_by) + across_by * upward_by
-        if neighbours[other, Z2] == z2 and min(along, across) >= -job.margin:
+        if neighbours[other, Z2] == z2 and min(along, across) >= -problem.margin:
             level = level or max(along, across) > 0
     share = min(1.0, 0.5 * touched / (length * (width + height) + width * height))
-    factor = 1.0 if level else 1.0 / (1.0 + job.style.level_bonus)
-    for _ in range(job.style.contact_power):
+    factor = 1.0 if level else 1.0 / (1.0 + problem.style.level_bonus)
+    for _ in range(problem.style.contact_power):
         factor *= share
     return factor
 
 
 @inner_kernel
-def _usable(job: Job, upright: int, side: float, room: float) -> float:
+def _usable(problem: LoadingProblem, upright: int, side: float, room: float) -> float:
     """The share of a space's side that a block and the best row of boxes after it can fill."""
-    return min(1.0, (side + job.reach[upright, int((room - side) * job.cells_per_length)]) / room)
+    return min(
+        1.0, (side + problem.reach[upright, int((room - side) * problem.cells_per_length)]) / room
+    )
 
 
 @inner_kernel
@@ -177,62 +181,62 @@ def _offer(options: FloatArray, found: int, wanted: int, block: tuple) -> int:
 
 @inner_kernel
 def choose_blocks(
-    job: Job, stack: Stack, scratch: Scratch, options: FloatArray, wanted: int
+    problem: LoadingProblem, stack: PartialLoad, scratch: Scratch, options: FloatArray, wanted: int
 ) -> int:
     """Write the best blocks for the first space that takes any, and return how many there are.
 
     Spaces that take none are put to sleep or dropped. With `wanted` 1 this is a greedy step.
     """
-    spaces, poses = stack.spaces, job.poses
+    spaces, poses = stack.spaces, problem.poses
     level, upright = int64(0), int64(1)
-    spare_weight = job.max_weight - stack.sums[WEIGHT]
+    spare_weight = problem.max_weight - stack.sums[WEIGHT]
     while stack.counts[UNLOADED] > 0:
         row = next_space(stack)
         if row < 0:
             break
-        site = _survey(job, stack, row, scratch)
+        site = _survey(problem, stack, row, scratch)
         length, width, height = site.x2 - site.x1, site.y2 - site.y1, site.z2 - site.z1
-        firm_length = spaces[row, RIGHT] - spaces[row, LEFT]
-        firm_width = spaces[row, BACK] - spaces[row, FRONT]
+        supported_length = spaces[row, RIGHT] - spaces[row, LEFT]
+        supported_width = spaces[row, BACK] - spaces[row, FRONT]
         found, fitting, tried, bar = int64(0), 0, 0, 0.0
         for pose in range(len(poses)):
             dx, dy, dz, box = poses[pose, 0], poses[pose, 1], poses[pose, 2], int(poses[pose, 5])
             supply = stack.left[box]
             if (dx > length) | (dy > width) | (dz > height) | (supply == 0):
                 continue
-            if supply * job.weights[box] > spare_weight:
-                supply = int(spare_weight / job.weights[box])
+            if supply * problem.weights[box] > spare_weight:
+                supply = int(spare_weight / problem.weights[box])
                 if supply == 0:
                     continue
             fitting += 1
-            need, appeal = poses[pose, 3], poses[pose, 4]
-            if need > site.firm_area or supply * appeal <= bar:
+            need, priority = poses[pose, 3], poses[pose, 4]
+            if need > site.supported_area or supply * priority <= bar:
                 continue
             tried += 1
             if tried > _MAX_POSES and found:
                 break
             # The outermost boxes of a row may overhang the firm part of the floor.
-            most_x = int(min(length / dx, (firm_length - 2 * need / dy) / dx + 2 + 1e-9))
-            most_y = int(min(width / dy, (firm_width - 2 * need / dx) / dy + 2 + 1e-9))
+            max_columns = int(min(length / dx, (supported_length - 2 * need / dy) / dx + 2 + 1e-9))
+            max_lines = int(min(width / dy, (supported_width - 2 * need / dx) / dy + 2 + 1e-9))
             fewest = 0.0
             layers = min(int(height / dz), supply)
             while layers > 0:
-                lines = min(most_y, supply // layers)
+                lines = min(max_lines, supply // layers)
                 while lines > 0:
-                    columns = min(most_x, supply // (layers * lines))
+                    columns = min(max_columns, supply // (layers * lines))
                     while columns > 0:
                         boxes = columns * lines * layers
-                        if boxes <= fewest or boxes * appeal <= bar:
+                        if boxes <= fewest or boxes * priority <= bar:
                             break
                         size = columns * dx, lines * dy, layers * dz
-                        usable = _usable(job, level, size[0], length) * _usable(
-                            job, level, size[1], width
+                        usable = _usable(problem, level, size[0], length) * _usable(
+                            problem, level, size[1], width
                         )
-                        usable *= _usable(job, upright, size[2], height)
-                        score = boxes * appeal
-                        for _ in range(job.style.loss_power):
+                        usable *= _usable(problem, upright, size[2], height)
+                        score = boxes * priority
+                        for _ in range(problem.style.loss_power):
                             score *= usable
-                        promising = score > bar and columns * lines * need <= site.firm_area
+                        promising = score > bar and columns * lines * need <= site.supported_area
                         for anchor in range(site.anchors if promising else 0):
                             x = scratch.anchors[anchor, 0] - (size[0] if site.far_x else 0.0)
                             y = scratch.anchors[anchor, 1] - (size[1] if site.far_y else 0.0)
@@ -243,7 +247,9 @@ def choose_blocks(
                             ):
                                 continue
                             low = x, y, site.z1
-                            score *= _snugness(job, scratch.neighbours, site.neighbours, low, size)
+                            score *= _contact_factor(
+                                problem, scratch.neighbours, site.neighbours, low, size
+                            )
                             score = max(score, 1e-300)
                             if score > bar:
                                 high = x + size[0], y + size[1], site.z1 + size[2]
@@ -258,7 +264,7 @@ def choose_blocks(
                 layers = _fewer(layers)
         if found:
             return found
-        spaces[row, RANK] = ASLEEP
+        spaces[row, RANK] = INACTIVE
         if not fitting:
             stack.counts[SPACES] -= 1
             copy_row(spaces, stack.counts[SPACES], spaces, row)

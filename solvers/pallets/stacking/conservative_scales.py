@@ -7,7 +7,7 @@ most 1. With a scale on each axis, the scaled volumes of any load add up to at m
 import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.stacking.geometry import Geometry, row_lengths
+from packbench.solvers.pallets.stacking.geometry import BoxGeometry, row_lengths
 
 # Triples of scales, times poses, times pallet types. More finds better bounds, and takes longer.
 _MAX_PRODUCTS = 2_000_000
@@ -15,13 +15,15 @@ _MAX_SCALES = 20
 _LONGEST_TRIMMED = 20_000
 
 
-def scaled_need(geometry: Geometry) -> tuple[float, FloatArray]:
+def scaled_requirement(geometry: BoxGeometry) -> tuple[float, FloatArray]:
     """The order's demand and each pallet's supply, under the most demanding triple of scales."""
     order, sides = geometry.order, geometry.poses[:, :3].astype(np.int64)
     count = min(_MAX_SCALES, max(1, int((_MAX_PRODUCTS / geometry.pose_fits.size) ** (1 / 3))))
     lengths, places = np.unique(sides, return_inverse=True)
-    bulk = np.repeat((order.bulk * order.quantities)[geometry.owners], 3)
-    common = lengths[np.argsort(-np.bincount(places.ravel(), bulk), kind="stable")][:count]
+    relative_sizes = np.repeat((order.relative_sizes * order.quantities)[geometry.owners], 3)
+    common = lengths[np.argsort(-np.bincount(places.ravel(), relative_sizes), kind="stable")][
+        :count
+    ]
 
     by_pallet = []
     for limits, fitting in zip(geometry.limits.astype(np.int64), geometry.pose_fits, strict=True):

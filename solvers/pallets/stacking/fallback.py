@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.pallets.model import Cargo
-from packbench.solvers.pallets.stacking.geometry import Geometry, cargo_of
+from packbench.solvers.pallets.model import LoadPattern
+from packbench.solvers.pallets.stacking.geometry import BoxGeometry, pattern_of
 
 
 @dataclass
@@ -20,7 +20,7 @@ class _Floor:
     blocks: list[tuple[float, ...]] = field(default_factory=list)
 
 
-def towers(geometry: Geometry, counts: IntArray) -> list[Cargo]:
+def towers(geometry: BoxGeometry, counts: IntArray) -> list[LoadPattern]:
     order = geometry.order
     rates = order.costs / np.maximum(1, order.capacities[0])
     pallets = np.where(geometry.fits, rates[:, None], np.inf).argmin(axis=0)
@@ -52,11 +52,11 @@ def towers(geometry: Geometry, counts: IntArray) -> list[Cargo]:
             floor.spare_weight -= boxes * weight
             left -= boxes
 
-    alike: dict[object, Cargo] = {}
-    cargoes = []
+    alike: dict[object, LoadPattern] = {}
+    patterns = []
     for pallet, opened in floors.items():
         for floor in opened:
             if (key := (pallet, *floor.blocks)) not in alike:
-                alike[key] = cargo_of(pallet, np.array(floor.blocks, float))
-            cargoes.append(alike[key])
-    return cargoes
+                alike[key] = pattern_of(pallet, np.array(floor.blocks, float))
+            patterns.append(alike[key])
+    return patterns

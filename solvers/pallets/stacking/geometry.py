@@ -8,7 +8,7 @@ import numpy as np
 from packbench.problems.fields import as_plain
 from packbench.problems.pallets import Load, Placement
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.pallets.model import Cargo, Order, common_step
+from packbench.solvers.pallets.model import LoadPattern, PalletOrder, common_step
 from packbench.solvers.pallets.stacking.maximal_spaces import BOX, COUNT, DX, X1, X2, Y1, Y2, Z1, Z2
 
 LOW, HIGH, POSE = slice(X1, X1 + 3), slice(X2, X2 + 3), slice(DX, DX + 3)
@@ -17,8 +17,8 @@ LOW, HIGH, POSE = slice(X1, X1 + 3), slice(X2, X2 + 3), slice(DX, DX + 3)
 _REACH_CELLS = 4096
 
 
-class Geometry:
-    def __init__(self, order: Order) -> None:
+class BoxGeometry:
+    def __init__(self, order: PalletOrder) -> None:
         instance = order.instance
         self.order = order
         self.step = common_step(side for box in instance.boxes for side in box.size)
@@ -33,7 +33,7 @@ class Geometry:
                 dx, dy, dz = (round(float(side) / unit) for side in pose)
                 rows.append((dx, dy, dz, _carried(dx * dy, instance.support), 0, index))
         self.poses = np.array(rows, float)
-        """As `Job.poses`, with no appeal yet."""
+        """As `LoadingProblem.poses`, with no priority yet."""
         self.owners = self.poses[:, 5].astype(np.int64)
         inside = self.poses[None, :, :3] <= self.limits[:, None, :]
         self.pose_fits = np.all(inside, axis=2) & order.fits[:, self.owners]
@@ -51,9 +51,9 @@ class Geometry:
         possible = np.unpackbits(bits, bitorder="little")[: cells + 1]
         return np.maximum.accumulate(possible * np.arange(cells + 1)) / self.cells_per_length
 
-    def without(self, cargo: Cargo, surplus: IntArray) -> Cargo:
+    def without(self, pattern: LoadPattern, surplus: IntArray) -> LoadPattern:
         """The load less those `surplus` boxes that carry nothing. They are taken off `surplus`."""
-        boxes = single_boxes(cargo)
+        boxes = single_boxes(pattern)
         kept = np.ones(len(boxes), bool)
         for row in np.flatnonzero(surplus[boxes[:, BOX].astype(np.int64)] > 0)[::-1]:
             box = boxes[row]
@@ -64,11 +64,11 @@ class Geometry:
                 if not (self.needs_support and carried.any()):
                     kept[row] = False
                     surplus[int(box[BOX])] -= 1
-        return cargo if kept.all() else cargo_of(cargo.pallet, boxes[kept])
+        return pattern if kept.all() else pattern_of(pattern.pallet, boxes[kept])
 
-    def load(self, cargo: Cargo) -> Load:
+    def load(self, pattern: LoadPattern) -> Load:
         """The load in the instance's own names and units."""
-        instance, boxes = self.order.instance, single_boxes(cargo)
+        instance, boxes = self.order.instance, single_boxes(pattern)
         lengths, places = np.unique(np.hstack((boxes[:, LOW], boxes[:, POSE])), return_inverse=True)
         top, bottom = self.step.as_integer_ratio()
         plain = np.array([as_plain(int(each) * top / bottom) for each in lengths.tolist()], object)
@@ -77,7 +77,7 @@ class Geometry:
             Placement(instance.boxes[int(box)].id, x, y, z, (dx, dy, dz))
             for box, (x, y, z, dx, dy, dz) in rows
         )
-        return Load(instance.pallets[cargo.pallet].id, placements)
+        return Load(instance.pallets[pattern.pallet].id, placements)
 
 
 def _carried(base: int, support: Fraction) -> float:
@@ -96,17 +96,17 @@ def row_lengths(sides: IntArray, longest: int) -> int:
     return sums
 
 
-def cargo_of(pallet: int, blocks: FloatArray) -> Cargo:
+def pattern_of(pallet: int, blocks: FloatArray) -> LoadPattern:
     counts = np.bincount(blocks[:, BOX].astype(np.int64), blocks[:, COUNT]).astype(np.int64)
     boxes = np.flatnonzero(counts)
-    return Cargo(pallet, boxes, counts[boxes], blocks)
+    return LoadPattern(pallet, boxes, counts[boxes], blocks)
 
 
-def single_boxes(cargo: Cargo) -> FloatArray:
+def single_boxes(pattern: LoadPattern) -> FloatArray:
     """A block per box, from the bottom up: no box then has to slide under another."""
-    assert cargo.blocks is not None
-    counts = cargo.blocks[:, COUNT].astype(np.int64)
-    boxes = np.repeat(cargo.blocks, counts, axis=0)
+    assert pattern.blocks is not None
+    counts = pattern.blocks[:, COUNT].astype(np.int64)
+    boxes = np.repeat(pattern.blocks, counts, axis=0)
     grid = np.rint((boxes[:, HIGH] - boxes[:, LOW]) / boxes[:, POSE]).astype(np.int64)
     place = np.arange(len(boxes)) - np.repeat(np.cumsum(counts) - counts, counts)
     for axis in range(3):

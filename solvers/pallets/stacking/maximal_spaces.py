@@ -18,13 +18,13 @@ DX, DY, DZ, BOX, COUNT, SCORE, BLOCK_FIELDS = range(6, 13)
 # A space bounds the tops in its floor. The least RANK is filled next.
 LEFT, FRONT, RIGHT, BACK, RANK, SPACE_FIELDS = range(6, 12)
 # The rank of a space where nothing can stand until another top reaches its floor.
-ASLEEP = np.inf
+INACTIVE = np.inf
 
 SPACES, BLOCKS, UNLOADED = range(3)
 WEIGHT, VALUE = range(2)
 
 
-class Style(NamedTuple):
+class SearchStyle(NamedTuple):
     """How one search orders spaces and ranks blocks. Searches differ in it, to differ in loads."""
 
     x_weight: float
@@ -40,7 +40,7 @@ class Style(NamedTuple):
     """For a block whose top is level with a neighbour's, so that boxes can bridge them."""
 
 
-class Job(NamedTuple):
+class LoadingProblem(NamedTuple):
     """One pallet, and the boxes on offer."""
 
     length: float
@@ -54,16 +54,16 @@ class Job(NamedTuple):
     margin: float
     """Blocks this near each other are neighbours."""
     poses: FloatArray
-    """Rows of dx, dy, dz, the area that must be carried, the appeal of one box, and the box."""
+    """Rows of dx, dy, dz, the area that must be carried, the priority of one box, and the box."""
     weights: FloatArray
     values: FloatArray
     reach: FloatArray
     """Rows for level and upright gaps: the most of a gap that boxes can fill, by cell."""
     cells_per_length: float
-    style: Style
+    style: SearchStyle
 
 
-class Stack(NamedTuple):
+class PartialLoad(NamedTuple):
     spaces: FloatArray
     blocks: FloatArray
     left: IntArray
@@ -81,7 +81,7 @@ def copy_row(source: FloatArray, row: int, target: FloatArray, to: int) -> None:
 
 
 @inner_kernel
-def copy_stack(source: Stack, target: Stack) -> None:
+def copy_stack(source: PartialLoad, target: PartialLoad) -> None:
     """The two share one array of blocks, to which loading only appends."""
     for row in range(source.counts[SPACES]):
         copy_row(source.spaces, row, target.spaces, row)
@@ -94,39 +94,39 @@ def copy_stack(source: Stack, target: Stack) -> None:
 
 
 @inner_kernel
-def from_far_corner(job: Job, spaces: FloatArray, row: int) -> tuple[bool, bool]:
+def from_far_corner(problem: LoadingProblem, spaces: FloatArray, row: int) -> tuple[bool, bool]:
     """Whether the space is filled from its high x, and from its high y."""
     return (
-        job.style.both_ends and job.length - spaces[row, RIGHT] < spaces[row, LEFT],
-        job.style.both_sides and job.width - spaces[row, BACK] < spaces[row, FRONT],
+        problem.style.both_ends and problem.length - spaces[row, RIGHT] < spaces[row, LEFT],
+        problem.style.both_sides and problem.width - spaces[row, BACK] < spaces[row, FRONT],
     )
 
 
 @inner_kernel
-def _wake(job: Job, spaces: FloatArray, row: int) -> None:
+def _activate(problem: LoadingProblem, spaces: FloatArray, row: int) -> None:
     """Clip the bounds of the space's tops to the space, and rank it by them."""
     left = spaces[row, LEFT] = max(spaces[row, LEFT], spaces[row, X1])
     front = spaces[row, FRONT] = max(spaces[row, FRONT], spaces[row, Y1])
     right = spaces[row, RIGHT] = min(spaces[row, RIGHT], spaces[row, X2])
     back = spaces[row, BACK] = min(spaces[row, BACK], spaces[row, Y2])
     if left >= right or front >= back:
-        spaces[row, RANK] = ASLEEP
+        spaces[row, RANK] = INACTIVE
         return
-    far_x, far_y = from_far_corner(job, spaces, row)
+    far_x, far_y = from_far_corner(problem, spaces, row)
     distance = (
-        job.style.x_weight * (job.length - right if far_x else left)
-        + job.style.y_weight * (job.width - back if far_y else front)
-        + job.style.z_weight * spaces[row, Z1]
+        problem.style.x_weight * (problem.length - right if far_x else left)
+        + problem.style.y_weight * (problem.width - back if far_y else front)
+        + problem.style.z_weight * spaces[row, Z1]
     )
     share = (right - left) * (back - front) * (spaces[row, Z2] - spaces[row, Z1])
-    share /= job.length * job.width * job.height
+    share /= problem.length * problem.width * problem.height
     spaces[row, RANK] = distance - 1e-3 * share  # Among equally near spaces, the largest.
 
 
 @inner_kernel
-def next_space(stack: Stack) -> int:
+def next_space(stack: PartialLoad) -> int:
     """The row of the space to fill next, or -1 when all are asleep."""
-    best, least = -1, ASLEEP
+    best, least = -1, INACTIVE
     for row in range(stack.counts[SPACES]):
         if stack.spaces[row, RANK] < least:
             best, least = row, stack.spaces[row, RANK]
@@ -146,27 +146,31 @@ def _within(inner: FloatArray, row: int, outer: FloatArray, other: int) -> bool:
 
 
 @inner_kernel
-def _split(job: Job, stack: Stack, row: int, pieces: FloatArray, count: int) -> int:
+def _split(
+    problem: LoadingProblem, stack: PartialLoad, row: int, pieces: FloatArray, count: int
+) -> int:
     """Add the parts of a space that lie beyond each face of the newest block."""
     spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS] - 1
     for face in range(6):
         opposite = (face + 3) % 6
         gap = (blocks[block, face] - spaces[row, face]) * (1 if face < 3 else -1)
-        if gap < (job.lowest if face % 3 == 2 else job.narrowest) or count == len(pieces):
+        if gap < (problem.lowest if face % 3 == 2 else problem.narrowest) or count == len(pieces):
             continue
         copy_row(spaces, row, pieces, count)
         pieces[count, opposite] = blocks[block, face]
-        if face == Z2 and job.needs_support:
+        if face == Z2 and problem.needs_support:
             pieces[count, LEFT], pieces[count, FRONT] = blocks[block, X1], blocks[block, Y1]
             pieces[count, RIGHT], pieces[count, BACK] = blocks[block, X2], blocks[block, Y2]
-        if face == Z2 or spaces[row, RANK] < ASLEEP:
-            _wake(job, pieces, count)
+        if face == Z2 or spaces[row, RANK] < INACTIVE:
+            _activate(problem, pieces, count)
         count += 1
     return count
 
 
 @no_alloc_kernel
-def load_block(job: Job, stack: Stack, pieces: FloatArray, touching: IntArray) -> None:
+def load_block(
+    problem: LoadingProblem, stack: PartialLoad, pieces: FloatArray, touching: IntArray
+) -> None:
     """Load the block in the first unused row of `stack.blocks`. The last two are scratch."""
     spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS]
     x1, y1, z1 = blocks[block, X1], blocks[block, Y1], blocks[block, Z1]
@@ -175,8 +179,8 @@ def load_block(job: Job, stack: Stack, pieces: FloatArray, touching: IntArray) -
     stack.counts[BLOCKS] += 1
     stack.counts[UNLOADED] -= boxes
     stack.left[box] -= boxes
-    stack.sums[WEIGHT] += boxes * job.weights[box]
-    stack.sums[VALUE] += boxes * job.values[box]
+    stack.sums[WEIGHT] += boxes * problem.weights[box]
+    stack.sums[VALUE] += boxes * problem.values[box]
 
     kept = made = touched = int64(0)
     crowded = 2 * stack.counts[SPACES] > len(spaces)
@@ -187,18 +191,18 @@ def load_block(job: Job, stack: Stack, pieces: FloatArray, touching: IntArray) -
         )
         depth = min(across, min(z2 - spaces[row, Z1], spaces[row, Z2] - z1))
         if depth > 0:
-            made = _split(job, stack, row, pieces, made)
+            made = _split(problem, stack, row, pieces, made)
             continue
         if depth == 0:
-            if across > 0 and spaces[row, Z1] == z2 and job.needs_support:
+            if across > 0 and spaces[row, Z1] == z2 and problem.needs_support:
                 spaces[row, LEFT] = min(spaces[row, LEFT], x1)
                 spaces[row, FRONT] = min(spaces[row, FRONT], y1)
                 spaces[row, RIGHT] = max(spaces[row, RIGHT], x2)
                 spaces[row, BACK] = max(spaces[row, BACK], y2)
-                _wake(job, spaces, row)
+                _activate(problem, spaces, row)
             touching[touched] = kept
             touched += 1
-        elif crowded and spaces[row, RANK] == ASLEEP:
+        elif crowded and spaces[row, RANK] == INACTIVE:
             continue
         if kept < row:
             copy_row(spaces, row, spaces, kept)

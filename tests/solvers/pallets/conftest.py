@@ -27,7 +27,7 @@ def order_of(pallets, boxes, **fields):
 
 
 @st.composite
-def orders(draw, mode, most_types=6, most_each=25, least_side=1):
+def orders(draw, mode, max_types=6, max_each=25, least_side=1):
     """Valid instances with every feature. The first pallet takes any box."""
     random = draw(st.randoms(use_true_random=True))
     scale = random.choice((1, 1, 0.1, 0.037, 1000))
@@ -45,10 +45,10 @@ def orders(draw, mode, most_types=6, most_each=25, least_side=1):
         (
             *sides(least_side, 9),
             random.choice((0, random.randint(1, 100) / 10, random.randint(1, 100) / 10)),
-            random.randint(1, most_each),
+            random.randint(1, max_each),
             random.sample(SIDES, random.randint(1, 3)),
         )
-        for _ in range(random.randint(1, most_types))
+        for _ in range(random.randint(1, max_types))
     ]
     return order_of(pallets, boxes, mode=mode, support=random.choice((0, 0.3, 0.75, 0.75, 1)))
 

@@ -10,12 +10,12 @@ import packbench
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.pallets.evolutionary import Evolutionary, Island, crossed, mutated
 from packbench.solvers.pallets.evolutionary.decoder import (
+    ChromosomeDecoder,
     Chromosomes,
-    Decoder,
     decode_order,
     larger_lot,
 )
-from packbench.solvers.pallets.model import Order
+from packbench.solvers.pallets.model import PalletOrder
 
 
 @pytest.fixture(scope="module")
@@ -65,18 +65,18 @@ def plain_cost(instance, decoder, ordinals, fractions, genes):
 
 @given(st.data())
 def test_the_decoder_agrees_with_the_plain_one(orders, data):
-    instance = data.draw(orders("volume", most_types=4, most_each=9)).data
-    decoder = Decoder(order := Order(instance))
+    instance = data.draw(orders("volume", max_types=4, max_each=9)).data
+    decoder = ChromosomeDecoder(order := PalletOrder(instance))
     genes = decoder.random(2, np.random.default_rng(0))
     expected = [plain_cost(instance, decoder, *row) for row in zip(*genes, strict=True)]
     assert decoder(genes).tolist() == pytest.approx(expected)
-    assert (order.loaded(decoder.cargoes(genes)) == order.quantities).all()
+    assert (order.loaded(decoder.patterns(genes)) == order.quantities).all()
 
 
 def test_the_list_of_pallets_is_as_long_as_next_fit_needs_of_the_smallest(order_of):
     pallets, boxes = [(20, 1, 1), (10, 1, 1)], [(6, 1, 1, 0, 2), (5, 1, 1), (4, 1, 1)]
     instance = order_of(pallets, boxes, mode="volume", fill_factor=1)
-    assert Decoder(Order(instance.data)).listed == 3
+    assert ChromosomeDecoder(PalletOrder(instance.data)).listed == 3
 
 
 def test_crossing_cuts_each_part_once():
@@ -96,7 +96,7 @@ def test_mutation_draws_one_fraction_and_one_pallet():
 
 @pytest.mark.parametrize(("history", "evaluated"), [((1000, 998), 60), ((1000, 999.5), 65)])
 def test_a_generation_has_60_children_and_mutants_after_a_small_gain(instance, history, evaluated):
-    solver, decoder, sizes = Evolutionary(), Decoder(Order(instance.data)), []
+    solver, decoder, sizes = Evolutionary(), ChromosomeDecoder(PalletOrder(instance.data)), []
 
     def evaluate(genes):
         sizes.append(len(genes.ordinals))
@@ -124,7 +124,7 @@ def test_it_stops_after_100_generations_or_ten_without_gain(history, finished):
 
 
 def test_migrants_go_round_the_ring(instance):
-    solver, decoder = Evolutionary(), Decoder(Order(instance.data))
+    solver, decoder = Evolutionary(), ChromosomeDecoder(PalletOrder(instance.data))
     rngs = np.random.default_rng(0).spawn(3)
     before = [solver.generation(Island(rng), decoder, decoder) for rng in rngs]
     for at, island in enumerate(solver.migrate(before)):

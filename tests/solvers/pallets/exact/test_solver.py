@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.solvers.pallets.exact.as_bin_packing import only_limit
-from packbench.solvers.pallets.model import Order
+from packbench.solvers.pallets.model import PalletOrder
 
 SIX = [
     *((120, 65, 150, 300), (120, 80, 150, 400), (120, 100, 160, 450)),
@@ -48,7 +48,7 @@ def optimum(instance):
 @settings(max_examples=30)
 @given(st.data())
 def test_it_proves_the_optimum(orders, solver, data):
-    instance = data.draw(orders("volume", most_types=3, most_each=4, least_side=4))
+    instance = data.draw(orders("volume", max_types=3, max_each=4, least_side=4))
     solution = solve(instance, solver)
     assert solution.objective == pytest.approx(optimum(instance.data), rel=1e-12)
     assert solution.optimal
@@ -96,7 +96,9 @@ def test_an_order_with_one_limit_is_proven_as_bars(order_of):
 @pytest.mark.parametrize(("limit", "row"), [(None, 0), (1600, 0), (1000, None), (390, 1)])
 def test_the_only_limit_is_found(order_of, limit, row):
     boxes = [(1, 1, 1, 0.5, 5000), (1, 1, 2, 3, 5000)]
-    assert only_limit(Order(order_of([(10, 10, 10, limit)], boxes, mode="volume").data)) == row
+    assert (
+        only_limit(PalletOrder(order_of([(10, 10, 10, limit)], boxes, mode="volume").data)) == row
+    )
 
 
 def test_decimals_fill_a_pallet_exactly(order_of):

@@ -4,10 +4,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.solvers.pallets.model import Order
-from packbench.solvers.pallets.multi_pallet.single_pallet import Request
+from packbench.solvers.pallets.model import PalletOrder
+from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest
 from packbench.solvers.pallets.stacking.beam_search import new_beam
-from packbench.solvers.pallets.stacking.load_builder import Stacker
+from packbench.solvers.pallets.stacking.load_builder import LoadBuilder
 from packbench.solvers.pallets.stacking.maximal_spaces import BLOCKS, SPACES, load_block
 
 SIZE = (5, 4, 4)
@@ -32,10 +32,12 @@ def maximal(cuboids):
 
 @given(st.randoms(use_true_random=True))
 def test_the_spaces_are_the_maximal_empty_cuboids(order_of, random):
-    order = Order(order_of([SIZE], [(1, 1, 1, 0, 80)], support=0).data)
-    request = Request(0, np.array([0]), order.quantities, order.bulk, 1, 1, 1.0, 0, 1, None)
-    job = Stacker(order)._job(request, np.random.default_rng(0))
-    beam = new_beam(job, order.quantities, np.empty((0, 12)), 1, 2, 1)
+    order = PalletOrder(order_of([SIZE], [(1, 1, 1, 0, 80)], support=0).data)
+    request = FillRequest(
+        0, np.array([0]), order.quantities, order.relative_sizes, 1, 1, 1.0, 0, 1, None
+    )
+    problem = LoadBuilder(order)._problem(request, np.random.default_rng(0))
+    beam = new_beam(problem, order.quantities, np.empty((0, 12)), 1, 2, 1)
     stack, full = beam.root, np.zeros(SIZE, bool)
     empty = empty_cuboids(full)
     for _ in range(4):
@@ -44,7 +46,7 @@ def test_the_spaces_are_the_maximal_empty_cuboids(order_of, random):
         block = random.choice(sorted(empty))
         full[cells(block)] = True
         stack.blocks[stack.counts[BLOCKS]] = *block, 1, 1, 1, 0, full[cells(block)].size, 0
-        load_block(job, stack, beam.scratch.pieces, beam.scratch.touching)
+        load_block(problem, stack, beam.scratch.pieces, beam.scratch.touching)
         empty = {cuboid for cuboid in empty if not full[cells(cuboid)].any()}
         spaces = stack.spaces[: stack.counts[SPACES], :6].astype(int).tolist()
         assert sorted(map(tuple, spaces)) == sorted(maximal(empty))

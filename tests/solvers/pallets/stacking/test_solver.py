@@ -10,10 +10,10 @@ import packbench
 from packbench.datasets.pallets.generators import mixed_load, warehouse_order
 from packbench.problems.pallets import PROBLEM
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.pallets.model import Order
-from packbench.solvers.pallets.multi_pallet.single_pallet import Request
+from packbench.solvers.pallets.model import PalletOrder
+from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest
 from packbench.solvers.pallets.stacking import Stacking
-from packbench.solvers.pallets.stacking.load_builder import Stacker
+from packbench.solvers.pallets.stacking.load_builder import LoadBuilder
 
 HEADER = {"format": "packbench/1", "problem": "pallets"}
 ANY = ["length", "width", "height"]
@@ -36,8 +36,8 @@ def test_every_plan_can_be_built(orders, data):
 @given(st.data())
 def test_the_plan_without_search_can_be_built(orders, data):
     instance = data.draw(orders("stacked")).data
-    stacker = Stacker(order := Order(instance))
-    plan = tuple(map(stacker.load, stacker.plainly(order.quantities)))
+    builder = LoadBuilder(order := PalletOrder(instance))
+    plan = tuple(map(builder.load, builder.quick_loads(order.quantities)))
     assert PROBLEM.check(instance, plan).violations == ()
 
 
@@ -125,11 +125,11 @@ def test_several_searches_give_one_answer_on_any_number_of_cores():
 
 def test_a_fill_with_no_time_left_stops_inside_its_first_load(order_of):
     sides = np.random.default_rng(0).integers(20, 60, (600, 3)).tolist()
-    order = Order(order_of([(1200, 800, 1800)], sides).data)
+    order = PalletOrder(order_of([(1200, 800, 1800)], sides).data)
     boxes = np.arange(len(sides))
-    request = Request(0, boxes, order.quantities, order.bulk, 1, 1, 0.0, 0, 1, None)
-    (cargo,) = Stacker(order)(request).cargoes
-    assert 0 < cargo.counts.sum() < len(sides)
+    request = FillRequest(0, boxes, order.quantities, order.relative_sizes, 1, 1, 0.0, 0, 1, None)
+    (pattern,) = LoadBuilder(order)(request).patterns
+    assert 0 < pattern.counts.sum() < len(sides)
 
 
 def test_a_stopped_run_still_has_a_plan():
