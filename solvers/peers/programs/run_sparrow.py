@@ -16,7 +16,10 @@ def main() -> None:
     with open(sys.argv[1], encoding="utf-8") as file:
         task = json.load(file)
     os.sched_setaffinity(0, task["cores"])
-    items = [spyrrow.Item(str(index), *item) for index, item in enumerate(task["items"])]
+    items = [
+        spyrrow.Item(str(index), list(map(tuple, outline)), quantity, rotations)
+        for index, (outline, quantity, rotations) in enumerate(task["items"])
+    ]
     config = spyrrow.StripPackingConfig(
         early_termination=False,
         min_items_separation=task["spacing"] or None,
