@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from packbench import __version__
 from packbench.problems.errors import InputError
 from packbench.problems.internals import IncompatibleLibraryError
+from packbench.runner.console.redaction import redacted
 from packbench.runner.execution.cores import THREAD_COUNTS
 
 # Each is a module of `commands`, with `add_arguments(parser)` and `execute(arguments) -> status`.
@@ -61,15 +62,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = command.execute(parser.parse_intermixed_args(words[1:]))
         sys.stdout.flush()
         return status
-    except InputError as error:
-        print(f"packbench: {error}", file=sys.stderr)
-        return 2
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except (OSError, IncompatibleLibraryError) as error:
-        print(f"packbench: {error}", file=sys.stderr)
-        return 1
+    except (InputError, OSError, IncompatibleLibraryError) as error:
+        print(f"packbench: {redacted(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("packbench: interrupted", file=sys.stderr)
         return _INTERRUPTED
