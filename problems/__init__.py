@@ -1,1 +1,1 @@
-"""The problems: what an instance and a plan are, and how a plan is checked and drawn."""
+"""Each problem defines its instance and its plan, and how a plan is checked and drawn."""

@@ -9,7 +9,7 @@ from packbench.solvers.contract import Context
 
 
 class BudgetShare(NamedTuple):
-    """What one task may spend. It holds a duration, since processes need not share a clock."""
+    """Says what one task may spend. It holds a duration, since processes need not share a clock."""
 
     evaluations: int
     seconds: float

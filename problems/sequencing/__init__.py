@@ -1,4 +1,4 @@
-"""Ordering a day's cars for the paint shop and the assembly line, under several objectives."""
+"""Car sequencing orders a day's cars for the paint shop and the line, under several objectives."""
 
 from packbench.problems.contract import Problem
 from packbench.problems.sequencing.check import check

@@ -1,4 +1,4 @@
-"""Whether a plan is feasible, and what it scores."""
+"""Checks that a sequencing plan is feasible, and scores it."""
 
 import math
 from collections import Counter

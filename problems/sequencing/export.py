@@ -1,4 +1,4 @@
-"""A plan as a table: one row per position of each sequence."""
+"""Writes a plan as a table, with one row for each position of each sequence."""
 
 from collections.abc import Iterator
 

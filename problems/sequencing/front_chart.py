@@ -16,7 +16,7 @@ _MAX_TICKS = 6
 def front_chart(
     names: Sequence[str], front: Front, chosen: int, top: float, width: float
 ) -> tuple[list[str], float]:
-    """The panels from `top` down, with the point `chosen` ringed, and where they end."""
+    """Draws the panels from `top` down, rings the point `chosen`, and returns where they end."""
     pairs = list(combinations(range(len(names)), 2))
     panel_width = width / min(max(len(pairs), 2), _PANELS_IN_ROW)
     parts: list[str] = []
@@ -40,7 +40,7 @@ class _Axis:
         return round(self._start + share * (self._end - self._start), 1)
 
     def ticks(self) -> list[float]:
-        """Round values: multiples of 1, 2 or 5 times a power of ten."""
+        """Returns round values, which are multiples of 1, 2 or 5 times a power of ten."""
         least = max((self._high - self._low) / _MAX_TICKS, 1 if self._whole else 1e-12)
         if self._high == self._low:
             return [self._low]

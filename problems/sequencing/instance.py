@@ -1,4 +1,4 @@
-"""A sequencing instance, and the rules that it must meet."""
+"""Reads a sequencing instance, and refuses one that breaks the format's rules."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -62,7 +62,7 @@ class Instance:
     objectives: tuple[Objective, ...]
     options: tuple[Option, ...] = ()
     previous_cars: tuple[Car, ...] = ()
-    """One entry per position, the latest last."""
+    """The day before ended with these cars, one for each position and the latest last."""
     paint_batch_limit: int | None = None
     paint_batch_rule: str = "purge"
     line: Line | None = None
@@ -70,7 +70,7 @@ class Instance:
 
     @cached_property
     def size(self) -> int:
-        """The number of cars in the day."""
+        """Returns the number of cars in the day."""
         return sum(car.quantity for car in self.cars)
 
     @cached_property
@@ -79,7 +79,7 @@ class Instance:
 
     @cached_property
     def colours(self) -> Counter[str]:
-        """How many cars of the day have each colour."""
+        """Returns how many cars of the day have each colour."""
         return Counter(car.colour for car in self.cars for _ in range(car.quantity))
 
     @property
@@ -88,11 +88,11 @@ class Instance:
 
     @property
     def rank_weights(self) -> tuple[int, ...]:
-        """What each objective counts for in the single value of a ranked instance."""
+        """Returns each objective's weight in the single value of a ranked instance."""
         return (1,) if len(self.objectives) == 1 else _RANK_WEIGHTS[: len(self.objectives)]
 
     def options_of(self, objective: Objective) -> tuple[Option, ...]:
-        """The options that an objective counts."""
+        """Returns the options that an objective counts."""
         priorities = {
             Objective.VIOLATING_CARS: ("high", "low"),
             Objective.VIOLATED_WINDOWS: ("high", "low"),

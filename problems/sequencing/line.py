@@ -1,4 +1,4 @@
-"""The two-sided assembly line, on which `utility_work` arises."""
+"""Describes the two-sided assembly line, on which `utility_work` arises."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -16,7 +16,7 @@ MAX_STATIONS = 500
 class Station:
     length: Fraction
     left: Mapping[str, Fraction]
-    """The time for each model of the day."""
+    """Each side has a time for each model of the day."""
     right: Mapping[str, Fraction]
 
 
@@ -28,7 +28,7 @@ class Line:
 
     @cached_property
     def ticks(self) -> int:
-        """Into how many parts the unit of time divides, so that all the line's times are whole."""
+        """Returns the ticks in a unit of time, chosen so that all the line's times are whole."""
         times = {self.launch_interval}
         for station in self.stations:
             times |= {station.length / self.speed, *station.left.values(), *station.right.values()}
@@ -36,7 +36,7 @@ class Line:
 
 
 def read_line(values: object, models: Collection[str]) -> Line:
-    """The line, with the times of `models` only."""
+    """Reads the line, and keeps only the times of `models`."""
     fields = Fields(values, ("speed", "launch_interval", "stations"), "line")
     count = len(fields.array("stations"))
     if not 0 < count <= MAX_STATIONS:

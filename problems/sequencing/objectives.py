@@ -1,4 +1,4 @@
-"""The objectives by their definitions, in exact arithmetic. Solvers use none of this."""
+"""Computes the objectives by their definitions, in exact arithmetic. Solvers use none of this."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -16,7 +16,7 @@ def objective_values(instance: Instance, day: Sequence[Car]) -> tuple[Fraction, 
 
 
 def paint_runs(day: Sequence[Car]) -> Iterator[tuple[int, int, str]]:
-    """Each run of one colour within the day: its first position from 0, length and colour."""
+    """Yields the first position, the length and the colour of each run of one colour in the day."""
     start = 0
     for colour, run in groupby(car.colour for car in day):
         length = len(list(run))
@@ -25,7 +25,7 @@ def paint_runs(day: Sequence[Car]) -> Iterator[tuple[int, int, str]]:
 
 
 def colour_changes(instance: Instance, day: Sequence[Car]) -> list[int]:
-    """The position of each car before which the paint guns are cleaned."""
+    """Returns the position of each car before which the paint guns are cleaned."""
     purge = instance.paint_batch_limit if instance.paint_batch_rule == "purge" else None
     changes = [
         position
@@ -39,7 +39,7 @@ def colour_changes(instance: Instance, day: Sequence[Car]) -> list[int]:
 def window_costs(
     instance: Instance, day: Sequence[Car], option: Option, objective: Objective
 ) -> NDArray[np.int64]:
-    """What each window adds to the objective, by the position at which it ends.
+    """Returns what each window adds to the objective, by the position at which it ends.
 
     The last q − 1 windows end after the day.
     """
@@ -58,7 +58,7 @@ def window_costs(
 
 
 def unfinished_work(line: Line, day: Sequence[Car]) -> list[int]:
-    """The utility work on each car, in `line.ticks`. The last car also bears what is left over.
+    """Returns each car's utility work in `line.ticks`. The last car also bears what is left over.
 
     Distances along a station are divided by the speed throughout, which makes them times.
     """

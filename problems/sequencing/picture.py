@@ -47,7 +47,7 @@ def _values(instance: Instance, point: Point) -> tuple[float, ...]:
 
 
 def _most_balanced(front: Front) -> int:
-    """The point nearest to the best of every objective, with each scaled by its range."""
+    """Finds the point nearest to the best of every objective, with each scaled by its range."""
     ranges = np.ptp(front, axis=0)
     scaled = (front - np.min(front, axis=0)) / np.where(ranges > 0, ranges, 1)
     return int(np.linalg.norm(scaled, axis=1).argmin())

@@ -1,4 +1,4 @@
-"""A sequencing plan: one order of the cars for each point of the front."""
+"""A sequencing plan holds one order of the cars for each point of the front."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from packbench.problems.fields import Document, Fields, as_number, as_plain
 class Point(NamedTuple):
     sequence: tuple[str, ...]
     objectives: tuple[float, ...] | None = None
-    """As its maker states them, in the instance's order. The check compares them with its own."""
+    """The plan's maker states these, in the instance's order. The check computes its own."""
 
 
 Plan = tuple[Point, ...]

@@ -48,7 +48,7 @@ class Strip:
         self._work = unfinished_work(instance.line, day) if instance.line else []
 
     def draw(self, top: float) -> tuple[list[str], float]:
-        """The strip and its legend from `top` down, and where they end."""
+        """Draws the strip and its legend from `top` down, and returns where they end."""
         height = _BAND + _LANE * len(self._lanes) + (_WORK_LANE if self._work else 0) + _GAP
         parts = []
         for first in range(0, self._drawn, self._in_row):
@@ -99,7 +99,7 @@ class Strip:
             yield self._bars(bars, base, fill)
 
     def _bars(self, bars: Iterable[tuple[int, float]], base: float, fill: str) -> str:
-        """Bars by their place in the row and their height, as one path."""
+        """Draws bars, given by their place in the row and their height, as one path."""
         width = self._step - 1
         outline = "".join(
             f"M{place * self._step + 0.5:.1f} {base}v-{height:.1f}h{width:.1f}v{height:.1f}z"
@@ -118,7 +118,7 @@ class Strip:
 
 
 def _at_fault(instance: Instance, day: Sequence[Car], option: Option) -> set[int]:
-    """The last car with the option in each window that costs something."""
+    """Returns the last car with the option in each window that is violated."""
     counted = [each for each in instance.objectives if option in instance.options_of(each)]
     having = np.flatnonzero([option.id in car.options for car in day])
     faults: set[int] = set()

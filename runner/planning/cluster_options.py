@@ -1,4 +1,4 @@
-"""The `cluster` keys, which say where a sweep runs."""
+"""Reads the `cluster` keys, which say where a sweep runs."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _SLURM_KEYS = ("nodes", "cpus_per_node", "time", "partition", "account", "option
 
 @dataclass(frozen=True)
 class SlurmOptions:
-    """What a Slurm job asks for. None leaves a choice to Slurm."""
+    """Holds what a Slurm job asks for. None leaves a choice to Slurm."""
 
     nodes: int = 1
     cpus_per_node: int | None = None
@@ -25,13 +25,13 @@ class SlurmOptions:
 @dataclass(frozen=True)
 class Cluster:
     address: str | None = None
-    """The head of a running cluster, or None for a Ray of our own."""
+    """This is the head of a running cluster, or None for a Ray of our own."""
     cpus: int | None = None
     slurm: SlurmOptions | None = None
 
     @property
     def is_local(self) -> bool:
-        """Whether all runs stay on this machine."""
+        """Returns whether all runs stay on this machine."""
         return self.address is None and self.slurm is None
 
 

@@ -1,1 +1,1 @@
-"""What all compiled code shares: the decorators, array types, random numbers and SIMD vectors."""
+"""Holds what all compiled code shares: decorators, array types, random numbers and SIMD vectors."""

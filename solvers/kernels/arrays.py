@@ -1,4 +1,4 @@
-"""The types of the arrays that kernels take."""
+"""Names the types of the arrays that kernels take."""
 
 import numpy as np
 from numpy.typing import NDArray

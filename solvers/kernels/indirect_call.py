@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 
 
 def address_of(function: Any, *arguments: Any) -> int:
-    """Where the kernel's code for arguments of these types is. It must return an integer."""
+    """Returns the address of the code for arguments of these types. It must return an integer."""
     return _address(function, tuple(map(numba.typeof, arguments)))
 
 
@@ -22,7 +22,7 @@ def _address(function: Any, signature: tuple[Any, ...]) -> int:
 
 @intrinsic
 def call_address(_: Any, address: Any, arguments: Any) -> Any:
-    """Call the kernel at `address_of` with a tuple of arguments of the very same types.
+    """Calls the kernel at `address_of` with a tuple of arguments of the very same types.
 
     Numba compiles a kernel that is called by name again with every caller, and every caller's
     caller. For a large one at the bottom of the stack that takes longer than all the rest.

@@ -1,4 +1,4 @@
-"""The decorators that compile kernels with Numba, and a disk cache that cannot go stale.
+"""Compiles kernels with Numba, into a disk cache that cannot go stale.
 
 Numba checks only the file of a cached function, not the files of the functions and constants
 that it uses. So each module gets a cache folder named after its own source and that of every
@@ -34,7 +34,7 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """Is `numba.njit`, cached and releasing the GIL. Options such as `inline` are passed on."""
+    """Compiles with `numba.njit`, cached and without the GIL. Options go on to Numba."""
 
     def compile_lazily(function: Function) -> Function:
         cached = _is_writable(_cache_folder(function.__code__.co_filename))
@@ -57,9 +57,9 @@ no_alloc_kernel: Any = kernel(**_NO_ALLOC)
 It skips the reference counts of its arrays, which can cost more than its arithmetic.
 """
 inner_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True)
-"""Is the same for a kernel that only other kernels call, which halves its time to compile."""
+"""Compiles likewise a kernel that only other kernels call, in half the time."""
 inline_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True, forceinline=True)
-"""Is the same for a small kernel that is copied into each of its callers."""
+"""Compiles likewise a small kernel that is copied into each of its callers."""
 
 
 class _Locator(CacheLocator):

@@ -1,4 +1,4 @@
-"""The parts of Numba that we use and that it does not promise to keep.
+"""Imports the parts of Numba that we use and that it does not promise to keep.
 
 pyproject.toml holds Numba and llvmlite to the versions that were tested. If another version is
 installed all the same, importing this module names what it lacks.

@@ -1,4 +1,4 @@
-"""Random numbers for kernels, by SplitMix64 (Steele, Lea and Flood, 2014).
+"""Draws random numbers in kernels, by SplitMix64 (Steele, Lea and Flood, 2014).
 
 The state is an array of one number, which is passed explicitly.
 """

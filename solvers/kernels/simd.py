@@ -1,4 +1,4 @@
-"""SIMD vectors as values inside kernels.
+"""Lets kernels compute with SIMD vectors as values.
 
 LLVM does not vectorise loops as short as ours, so these functions state the vectors outright.
 LLVM then splits each into whatever registers the processor has. Vectors take `+`, `-`, `*`, `&`
@@ -19,7 +19,7 @@ _INDEX = ir.IntType(32)
 
 
 class Vector(types.Type):
-    """The Numba type of `width` numbers of one `element` type. Each number is in a lane."""
+    """This is Numba's type for `width` numbers of one `element` type, each in a lane."""
 
     def __init__(self, element: Any, width: int) -> None:
         self.element, self.width = element, width

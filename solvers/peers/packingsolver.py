@@ -1,4 +1,4 @@
-"""PackingSolver, by Florian Fontan: the best open solver for bars, containers and sheets.
+"""Runs PackingSolver, Florian Fontan's open solver for bars, containers and sheets.
 
 It needs Python 3.12 or later, so it may run under another interpreter than packbench does. It
 takes no seed.
@@ -22,9 +22,9 @@ from packbench.solvers.peers.process import INSTALL, has_module, solutions
 PYTHON_VARIABLE = "PACKBENCH_PACKINGSOLVER_PYTHON"
 
 Task = dict[str, Any]
-"""What `programs/run_packingsolver.py` builds its instance from."""
+"""`programs/run_packingsolver.py` builds the peer's instance from this."""
 Bin = dict[str, Any]
-"""A bin of its solution, with `type`, `copies` and `items`."""
+"""A bin of the peer's solution has the keys `type`, `copies` and `items`."""
 
 # It multiplies three lengths in 64-bit integers.
 _MAX_VOLUME = 2**62
@@ -40,7 +40,7 @@ class _PackingSolver:
     ] = "automatic"
     """By default it chooses several algorithms, which then share the run's cores."""
     python: str | None = None
-    """An interpreter that has it. The default is the one in `PYTHON_VARIABLE`, or else ours."""
+    """This interpreter must have the peer. The default is that in `PYTHON_VARIABLE`, or ours."""
 
     def validate(self, instance: Any) -> None:
         if not has_module(self._interpreter(), "packingsolver"):
@@ -88,7 +88,7 @@ def _objective(kinds_of_bin: int, goal: str) -> str:
 
 @dataclass(frozen=True)
 class BarPackingSolver(_PackingSolver):
-    """The peer PackingSolver, for bars of one material."""
+    """Runs the peer PackingSolver on bars of one material."""
 
     problem: ClassVar[str] = "cutting"
 
@@ -133,7 +133,7 @@ class BarPackingSolver(_PackingSolver):
 
 @dataclass(frozen=True)
 class BoxPackingSolver(_PackingSolver):
-    """The peer PackingSolver, for stacked loads without a support rule or load limits."""
+    """Runs the peer PackingSolver on stacked loads without a support rule or load limits."""
 
     problem: ClassVar[str] = "pallets"
 
@@ -203,7 +203,7 @@ def _rotations(box: pallets.Box) -> list[str]:
 
 @dataclass(frozen=True)
 class IrregularPackingSolver(_PackingSolver):
-    """The peer PackingSolver, for irregular parts on a strip or on sheets."""
+    """Runs the peer PackingSolver on irregular parts, on a strip or on sheets."""
 
     problem: ClassVar[str] = "nesting"
 

@@ -1,4 +1,4 @@
-"""NSGA-II of pymoo, by Blank and Deb: the usual open library for several objectives."""
+"""Runs the NSGA-II of pymoo, Blank and Deb's open library for several objectives."""
 
 import importlib.util
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from packbench.solvers.sequencing.population.base import Generations, Population
 
 @dataclass(frozen=True)
 class PymooNsga2(PopulationSearch):
-    """The peer pymoo's NSGA-II, with its operators for permutations and our compiled scores."""
+    """Runs the peer pymoo's NSGA-II, with its operators for permutations and our scores."""
 
     peer: ClassVar[bool] = True
 

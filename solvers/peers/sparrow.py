@@ -1,4 +1,4 @@
-"""sparrow, by Gardeyn and Wauters: the best open solver for nesting on a strip."""
+"""Runs sparrow, Gardeyn and Wauters's open solver for nesting on a strip."""
 
 import sys
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from packbench.solvers.peers.process import has_module, not_installed, solutions
 
 @dataclass(frozen=True)
 class Sparrow:
-    """The peer sparrow, through spyrrow. It neither fills holes nor mirrors parts."""
+    """Runs the peer sparrow through spyrrow. It neither fills holes nor mirrors parts."""
 
     problem: ClassVar[str] = "nesting"
     peer: ClassVar[bool] = True

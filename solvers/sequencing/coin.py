@@ -1,4 +1,4 @@
-"""Combinatorial optimisation with coincidence (COIN), an estimation-of-distribution algorithm.
+"""Combinatorial optimisation with coincidence (COIN) is an estimation-of-distribution algorithm.
 
 A matrix holds how likely each car is to follow each other one. Each generation samples orders
 from it, rewards the pairs of the first Pareto rank and punishes those of the last. The source is

@@ -1,4 +1,4 @@
-"""COIN-F, Tanontong and Chutima's method: COIN (see `coin.py`) with a fuzzy step.
+"""COIN-F, Tanontong and Chutima's method, is COIN (see `coin.py`) with a fuzzy step.
 
 Once a period, a controller sets the step from two inputs. PC is how far the generation's own first
 Pareto rank has moved, and NC is how many generations did not improve the archive. The paper's

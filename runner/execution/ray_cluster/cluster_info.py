@@ -1,4 +1,4 @@
-"""What the cluster's nodes offer, and whether they run our code."""
+"""Finds the cores that the cluster's nodes offer, and checks that the nodes run our code."""
 
 from typing import Any
 

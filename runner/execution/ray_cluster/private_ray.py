@@ -1,4 +1,4 @@
-"""What every Ray that we start has in common: its settings, its folder and its clean end.
+"""Gives every Ray that we start the same settings, a folder of its own and a clean end.
 
 A plain Ray probes cloud metadata addresses and a public DNS address, and reports usage. The
 settings here stop all three.

@@ -1,1 +1,1 @@
-"""The instance as arrays, and the kernels that score a sequence or a move."""
+"""Holds the instance as arrays, and the kernels that score a sequence or a move."""

@@ -1,4 +1,4 @@
-"""An instance as arrays, for the kernels.
+"""Defines the arrays in which the kernels get an instance.
 
 Cars are numbered: the day's from 0, then one blank car, then the previous ones. An *order* lists
 the day's numbers. A *row* is an order with the previous cars before it and blank cars around
@@ -32,7 +32,7 @@ SHORT_WINDOW = 31
 
 
 class Paint(NamedTuple):
-    """The paint shop's rules. `objective` is the index of the colour changes, or `ABSENT`."""
+    """Holds the paint shop's rules. `objective` is the index of the colour changes, or `ABSENT`."""
 
     objective: int
     colour: Cars
@@ -43,7 +43,7 @@ class Paint(NamedTuple):
 
 
 class RatioRules(NamedTuple):
-    """The ratio rules, in groups of at most eight options that count for one objective.
+    """Holds the ratio rules, in groups of at most eight options that count for one objective.
 
     A group's windows are all short, or all of one length.
     """
@@ -52,7 +52,7 @@ class RatioRules(NamedTuple):
     kind: IntArray
     longest: IntArray
     has: NDArray[np.uint8]
-    """Whether a car has an option, indexed by group, car and lane."""
+    """It says whether a car has an option, and is indexed by group, car and lane."""
     p: Counts
     """This and `q` are indexed by group and lane."""
     q: Counts
@@ -61,14 +61,14 @@ class RatioRules(NamedTuple):
 
 
 class Stations(NamedTuple):
-    """The line in blocks of eight stations, with lengths and times in ticks."""
+    """Holds the line in blocks of eight stations, with lengths and times in ticks."""
 
     objective: int
     model: Cars
     length: FloatArray
     """This is indexed by block and lane."""
     longer: FloatArray
-    """The time of the busier side, indexed by block, model and lane."""
+    """It holds the time of the busier side, and is indexed by block, model and lane."""
     shorter: FloatArray
     interval: float
 

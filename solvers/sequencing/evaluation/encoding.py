@@ -49,14 +49,14 @@ class DayEncoding:
         self.arrays = InstanceArrays(reach, reach + size, paint, rules, stations)
         self.readings = new_readings(reach, reach + size)
         self.options = rules.has.view(np.int64)[:, :size, 0]
-        """A car's eight options as one number, indexed by group and car."""
+        """It holds a car's eight options as one number, and is indexed by group and car."""
         traits = np.vstack((paint.colour[:size], stations.model[:size], self.options))
         self.classes = np.unique(traits, axis=1, return_inverse=True)[1].astype(np.uint32)
         """This is each car's class. Cars of one class can change places without any effect."""
 
     @property
     def rank_weights(self) -> FloatArray:
-        """Is what a unit of each objective, as the kernels count it, adds to a ranked value."""
+        """Returns what one of the kernels' units of each objective adds to a ranked value."""
         return np.array(self.instance.rank_weights) / self.units
 
     def counts(self, objective: int) -> bool:

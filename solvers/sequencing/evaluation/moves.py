@@ -1,4 +1,4 @@
-"""The one form that every move takes: two blocks change places, and either may be reversed.
+"""Every move has one form: two blocks change places, and either may be reversed.
 
 A move cuts the day into five segments: the cars before it, the first block, the cars between, the
 second block and the cars after it. Each segment is a row of `START`, `STEP`, `LENGTH` and

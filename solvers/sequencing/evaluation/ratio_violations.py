@@ -28,10 +28,10 @@ _UNBOUNDED = 2**14
 
 
 class WindowBuffers(NamedTuple):
-    """Scratch space, with one SIMD vector for each car that is read."""
+    """Holds scratch space, with one SIMD vector for each car that is read."""
 
     seen: Counts
-    """The car's options, after `InstanceArrays.first` rows of zeros."""
+    """It holds each car's options, after `InstanceArrays.first` rows of zeros."""
     costs: Counts
     """The costs of the windows that end at the car."""
 

@@ -1,4 +1,4 @@
-"""The kernel that scores whole orders."""
+"""Scores whole orders of the cars, in compiled code."""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""The simulated annealing that the Pareto search and the ranked search share."""
+"""Holds the simulated annealing that the Pareto search and the ranked search share."""

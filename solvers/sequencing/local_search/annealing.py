@@ -1,4 +1,4 @@
-"""Simulated annealing with incremental evaluation.
+"""Runs simulated annealing with incremental evaluation.
 
 Only the windows and stations that a move changes are scored again, and the scoring stops as soon
 as the move is unlikely to be accepted.

@@ -1,4 +1,4 @@
-"""The base class of the two local searches: a first order, then a search or an enumeration."""
+"""Both local searches build a first order, and then search or enumerate. This is their base."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""Lower bounds on the objectives, each taken alone."""
+"""Computes a lower bound on each objective, taken alone."""
 
 import numpy as np
 

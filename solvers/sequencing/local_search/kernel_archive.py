@@ -1,4 +1,4 @@
-"""An archive of fixed size, in which the annealing kernel keeps non-dominated orders."""
+"""The annealing kernel keeps its non-dominated orders in this archive of fixed size."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class KernelArchive(NamedTuple):
     """Each slot has a row. A free slot holds infinity, and the last holds the key on offer."""
     orders: Cars
     fresh: NDArray[np.bool_]
-    """Whether the slot was filled here. Other slots hold known keys, without their orders."""
+    """It is true for a slot that was filled here. Other slots hold known keys, without orders."""
     cursor: IntArray
     """The number of slots in use, and the slot that last dominated an offer."""
 

@@ -1,4 +1,4 @@
-"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002) on orders of cars.
+"""Runs NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002) on orders of cars.
 
 Tournaments choose the parents, and the best of parents and children survive. This module has the
 selection, and `operators.py` has the crossover and the mutation.

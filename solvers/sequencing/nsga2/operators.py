@@ -1,4 +1,4 @@
-"""NSGA-II's crossover and mutation."""
+"""Makes NSGA-II's children by crossover and mutation."""
 
 import numpy as np
 from numpy.typing import NDArray

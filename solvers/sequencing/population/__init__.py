@@ -1,1 +1,1 @@
-"""The code that COIN, its two variants and NSGA-II share."""
+"""Holds the code that COIN, its two variants and NSGA-II share."""

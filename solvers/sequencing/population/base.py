@@ -1,4 +1,4 @@
-"""The base class of the population methods, and the scoring of one generation."""
+"""Defines the base class of the population methods, and scores one generation."""
 
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,4 +1,4 @@
-"""Local search for ranked objectives, which improves one priority after another.
+"""This local search for ranked objectives improves one priority after another.
 
 The moves are those of the ROADEF 2005 winners, Estellon, Gardi and Nouioua: swaps, insertions
 and reversals, aimed at violations and colour borders. `stage.py` has the annealing cycles for one

@@ -1,4 +1,4 @@
-"""The parallel annealing chains of one stage, and the best order that they have found."""
+"""Runs the parallel annealing chains of one stage, and keeps the best order that they find."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""One stage of the ranked search: a descent, then cycles of annealing.
+"""Runs one stage of the ranked search: a descent, and then cycles of annealing.
 
 Beta is the inverse temperature, per typical step of an objective. During a cycle the higher
 priorities are penalised and not fixed, because an order that must stay at their best values can
