@@ -27,13 +27,13 @@ def _is_dxf(source: Source) -> bool:
 # The libraries are imported on use: every reader is asked about every file.
 def _read_svg(source: Source) -> list[Document]:
     from packbench.datasets.nesting.drawings.parts import read_drawing
-    from packbench.datasets.nesting.drawings.svg_file import read_svg
+    from packbench.datasets.nesting.drawings.svg.document import read_svg
 
     return [read_drawing(source, read_svg)]
 
 
 def _read_dxf(source: Source) -> list[Document]:
-    from packbench.datasets.nesting.drawings.dxf_file import read_dxf
+    from packbench.datasets.nesting.drawings.dxf.document import read_dxf
     from packbench.datasets.nesting.drawings.parts import read_drawing
 
     return [read_drawing(source, read_dxf)]

@@ -8,11 +8,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from packbench.datasets.nesting.drawings.contours import as_drawn, contour_of, tolerance_for, xy
-from packbench.datasets.nesting.drawings.curves import control_points
-from packbench.datasets.nesting.drawings.families import Family, add_marks, families_of
-from packbench.datasets.nesting.drawings.flattening import Chords
-from packbench.datasets.nesting.drawings.joining import joined
+from packbench.datasets.nesting.drawings.geometry.contours import (
+    as_drawn,
+    contour_of,
+    tolerance_for,
+    xy,
+)
+from packbench.datasets.nesting.drawings.geometry.curves import control_points
+from packbench.datasets.nesting.drawings.geometry.flattening import Chords
+from packbench.datasets.nesting.drawings.geometry.joining import joined
+from packbench.datasets.nesting.drawings.regions import Family, add_marks, families_of
 from packbench.datasets.nesting.drawings.settings import Page, Settings, read_settings
 from packbench.datasets.nesting.drawings.strokes import Copy, Matrix, Sketch, affine, unfolded
 from packbench.datasets.source import Source

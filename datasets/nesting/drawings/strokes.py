@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packbench.datasets.nesting.drawings.curves import Curve, control_points
+from packbench.datasets.nesting.drawings.geometry.curves import Curve, control_points
 from packbench.problems import limits
 from packbench.problems.errors import InputError, shown
 

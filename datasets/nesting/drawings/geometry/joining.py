@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from packbench.datasets.nesting.drawings.curves import Curve, bezier, end_point, split
+from packbench.datasets.nesting.drawings.geometry.curves import Curve, bezier, end_point, split
 from packbench.datasets.nesting.drawings.settings import Page
 from packbench.datasets.nesting.drawings.strokes import Stroke
 from packbench.problems.errors import InputError

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from packbench.datasets.nesting.drawings.contours import Contour, tolerance_for, xy
-from packbench.datasets.nesting.drawings.curves import end_point
-from packbench.datasets.nesting.drawings.flattening import flattened
+from packbench.datasets.nesting.drawings.geometry.contours import Contour, tolerance_for, xy
+from packbench.datasets.nesting.drawings.geometry.curves import end_point
+from packbench.datasets.nesting.drawings.geometry.flattening import flattened
 from packbench.datasets.nesting.drawings.settings import Page
 from packbench.datasets.nesting.drawings.strokes import Stroke
 from packbench.problems import limits

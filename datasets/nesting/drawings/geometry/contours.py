@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from packbench.datasets.nesting.drawings.curves import (
+from packbench.datasets.nesting.drawings.geometry.curves import (
     Curve,
     Points,
     bulge_of,
@@ -14,7 +14,7 @@ from packbench.datasets.nesting.drawings.curves import (
     end_point,
     split_at_extremes,
 )
-from packbench.datasets.nesting.drawings.flattening import Chords, flattened
+from packbench.datasets.nesting.drawings.geometry.flattening import Chords, flattened
 from packbench.datasets.nesting.drawings.settings import Page
 from packbench.datasets.nesting.drawings.strokes import Stroke
 from packbench.problems.errors import InputError, naming

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from ezdxf.math import OCS, Vec3
 
-from packbench.datasets.nesting.drawings.curves import (
+from packbench.datasets.nesting.drawings.geometry.curves import (
     MAX_DEGREE,
     Curve,
     arc,

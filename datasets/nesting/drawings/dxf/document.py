@@ -12,7 +12,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Vec3
 
 from packbench.datasets.nesting.drawings import BINARY_DXF
-from packbench.datasets.nesting.drawings.dxf_entities import CURVES, curves_of
+from packbench.datasets.nesting.drawings.dxf.entities import CURVES, curves_of
 from packbench.datasets.nesting.drawings.settings import Settings
 from packbench.datasets.nesting.drawings.strokes import (
     TOO_DEEP,

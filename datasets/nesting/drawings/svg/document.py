@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import svgelements
 
-from packbench.datasets.nesting.drawings import svg_shapes
 from packbench.datasets.nesting.drawings.settings import Settings
 from packbench.datasets.nesting.drawings.strokes import (
     TOO_DEEP,
@@ -23,14 +22,15 @@ from packbench.datasets.nesting.drawings.strokes import (
     affine,
     check_size,
 )
-from packbench.datasets.nesting.drawings.svg_shapes import length, numbers
+from packbench.datasets.nesting.drawings.svg import shapes
+from packbench.datasets.nesting.drawings.svg.shapes import length, numbers
 from packbench.datasets.source import Source
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 
 _LINK = "{http://www.w3.org/1999/xlink}href"
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
-_DRAWN = (*svg_shapes.SHAPES, "g", "a", "switch", "svg", "use")
+_DRAWN = (*shapes.SHAPES, "g", "a", "switch", "svg", "use")
 _STYLES = ("display", "visibility", "transform", "transform-origin")
 
 
@@ -49,7 +49,7 @@ def read_svg(source: Source, settings: Settings) -> Sketch:
             whole.add(copy._replace(layer=layer))
     with naming("<svg>"):
         page = Group()
-        page.add(Copy(whole, svg_shapes.transform(root.get("transform", ""))))
+        page.add(Copy(whole, shapes.transform(root.get("transform", ""))))
         return Sketch(page, _millimetres(root), True, lambda _: True)
 
 
@@ -78,7 +78,7 @@ class _Walk:
         if hidden and not even_if_hidden:
             return None
         with naming(_label(element)):
-            matrix = svg_shapes.transform(style.get("transform", ""))
+            matrix = shapes.transform(style.get("transform", ""))
             if "transform" in style and re.search(
                 "[1-9]|^[a-z]", style.get("transform-origin", "")
             ):
@@ -95,9 +95,9 @@ class _Walk:
         if element in self._groups:
             return self._groups[element]
         group, above = Group(), (*above, element)
-        if element.tag in svg_shapes.SHAPES:
+        if element.tag in shapes.SHAPES:
             with naming(label := _label(element)):
-                for curves in svg_shapes.subpaths(element):
+                for curves in shapes.subpaths(element):
                     group.add(Stroke(curves, label))
             self._segments += group.size
             check_size(self._segments)
@@ -174,7 +174,7 @@ def _viewport(viewed: Element, sized: Element) -> Matrix:
         return np.eye(3)
     sizes = (length(sized, side, viewed.get(side, "100%")) for side in ("width", "height"))
     aspect = " ".join(viewed.get("preserveAspectRatio", "").split()) or None
-    return svg_shapes.transform(svgelements.Viewbox.viewbox_transform(0, 0, *sizes, *box, aspect))
+    return shapes.transform(svgelements.Viewbox.viewbox_transform(0, 0, *sizes, *box, aspect))
 
 
 def _millimetres(root: Element) -> tuple[float, float] | None:
@@ -193,4 +193,4 @@ def _millimetres(root: Element) -> tuple[float, float] | None:
     aspect = root.get("preserveAspectRatio", "").split()
     if "none" not in aspect:
         scales = [max(scales) if "slice" in aspect else min(scales)]
-    return scales[0] * svg_shapes.PIXEL_MILLIMETRES, scales[-1] * svg_shapes.PIXEL_MILLIMETRES
+    return scales[0] * shapes.PIXEL_MILLIMETRES, scales[-1] * shapes.PIXEL_MILLIMETRES

@@ -7,7 +7,13 @@ from xml.etree.ElementTree import Element
 
 import svgelements
 
-from packbench.datasets.nesting.drawings.curves import Curve, arc, bezier, end_point, polyline
+from packbench.datasets.nesting.drawings.geometry.curves import (
+    Curve,
+    arc,
+    bezier,
+    end_point,
+    polyline,
+)
 from packbench.datasets.nesting.drawings.strokes import Matrix, affine, check_size
 from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import as_number

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.datasets.nesting.drawings.curves import Curve, Points, control_points, split
+from packbench.datasets.nesting.drawings.geometry.curves import Curve, Points, control_points, split
 from packbench.problems.errors import InputError
 from packbench.problems.nesting.instance import MAX_VERTICES
 

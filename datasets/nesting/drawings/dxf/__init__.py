@@ -1,0 +1,1 @@
+"""Reads a DXF file into strokes."""

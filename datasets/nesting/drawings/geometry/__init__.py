@@ -1,0 +1,1 @@
+"""Curves, and the closed contours that they form. Nothing here knows what a layer means."""

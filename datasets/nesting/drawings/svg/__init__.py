@@ -1,0 +1,1 @@
+"""Reads an SVG file into strokes."""
