@@ -1,121 +1,159 @@
-"""Solvers that met the same instances, and how they compare."""
+"""Ranks and tests settings that met the same instances, overall and on each instance set."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from packbench.runner.analysis import statistics
-from packbench.runner.analysis.scores import ranks
+from packbench.runner.analysis import pair_test, statistics
+from packbench.runner.analysis.grouping import RunGroup, run_groups
+from packbench.runner.analysis.pair_test import DECIMALS, PairTest
+from packbench.runner.analysis.scores import with_failures_last
+from packbench.runner.analysis.statistics import ALPHA, Sample
 
-# With more solvers than this, only the best is tested against each other one.
+# With more settings than this, only the best is tested against each other one.
 _MAX_FOR_ALL_PAIRS = 12
-# In the tests a failed run counts as this many points behind the worst run of all.
-_FAILURE_POINTS = 100.0
 
 
-@dataclass(frozen=True)
 class SolverComparison:
-    problem: str
-    runs: pd.DataFrame
-    """Only those on instances that every solver here met."""
-    left_out: tuple[str, ...]
+    """Settings on the instances that all of them met. `compare_settings` makes these."""
 
-    @cached_property
-    def standings(self) -> pd.DataFrame:
-        """One row per solver, best first: by mean rank, then by gap, then by time."""
-        runs = self.runs.assign(rank=ranks(self.runs, self.runs["gap_to_best"]))
-        measures = ["rank", "gap_to_best", "primal_integral", "seconds"]
-        cells = runs.groupby(["label", "instance"])[measures].mean()
-        table = cells.groupby("label").mean().rename(columns={"gap_to_best": "gap"})
-        by_label = runs.groupby("label")
-        table["runs"] = by_label.size()
-        table["failed"] = table["runs"] - by_label["ok"].sum()
-        table["proven"] = runs["optimal"].eq(True).groupby(runs["label"]).sum()
-        intervals = [
-            statistics.mean_interval(self._gap_sample(label)) for label in map(str, table.index)
-        ]
-        table[["low", "high"]] = intervals
-        return table.round(9).sort_values(["rank", "gap", "seconds"], kind="stable")
-
-    @property
-    def labels(self) -> list[str]:
-        return list(self.standings.index)
+    def __init__(self, group: RunGroup) -> None:
+        self.runs, self.apart, self.left_out = group.runs, group.apart, group.left_out
+        self.problem = str(self.runs["problem"].iloc[0])
+        self.sets: list[str] = sorted(self.runs["instance_set"].unique())
+        self.pairs: list[PairTest] = []
+        """The tests after Holm's correction. `first` is the better-ranked setting of each."""
+        rows, self._instances = pd.factorize(self.runs["instance"], sort=True)
+        self._column, self._labels = pd.factorize(self.runs["label"], sort=True)
+        self._cell = rows * len(self._labels) + self._column
 
     @property
     def instances(self) -> int:
-        return len(self.gaps)
+        return len(self._instances)
 
     @cached_property
-    def gaps(self) -> pd.DataFrame:
-        """Instances by solvers: the mean gap of the runs that did not fail."""
-        return self.runs.groupby(["instance", "label"])["gap_to_best"].mean().unstack()
+    def labels(self) -> list[str]:
+        """Lists the settings, best first."""
+        return list(self.ranking.index)
 
     @cached_property
-    def _penalised(self) -> pd.Series:
-        gaps = self.runs["gap_to_best"]
-        return gaps.fillna(gaps.fillna(0).max() + _FAILURE_POINTS)
+    def short_names(self) -> dict[str, str]:
+        return dict(self.runs[["label", "short_name"]].drop_duplicates().to_numpy())
+
+    def means(self, column: str) -> pd.DataFrame:
+        """Returns instances by settings: the mean of the runs that have a value in this column."""
+        return pd.DataFrame(self._means(column), self._instances, self._labels)
 
     @cached_property
-    def _matrix(self) -> pd.DataFrame:
-        keys = [self.runs["instance"], self.runs["label"]]
-        return self._penalised.groupby(keys).mean().unstack().round(7)
+    def ranking(self) -> pd.DataFrame:
+        """Has a row per setting, best first: by mean rank, then by gap, then by time.
 
-    @cached_property
-    def friedman(self) -> statistics.Test | None:
-        if self.instances < 2 or len(self.labels) < 3:
-            return None
-        return statistics.friedman(self._matrix.to_numpy())
-
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """The better-ranked solver is `first`. `lead` is in points of gap, and `p` is Holm's."""
-        labels = self.labels
-        pairs = list(combinations(labels, 2))
-        if len(labels) > _MAX_FOR_ALL_PAIRS:
-            pairs = pairs[: len(labels) - 1]
-        compare = self._over_instances if self.instances > 1 else self._over_replications
-        table = pd.DataFrame([{"first": a, "second": b, **compare(a, b)} for a, b in pairs])
-        return table.assign(p=statistics.holm(table["p"])) if pairs else table
-
-    def _gap_sample(self, label: str) -> statistics.Sample:
-        if self.instances > 1:
-            return self.gaps[label].dropna().to_numpy()
-        return self.runs.loc[self.runs["label"] == label, "gap_to_best"].dropna().to_numpy()
-
-    def _over_instances(self, first: str, second: str) -> dict[str, float]:
-        lead = (self._matrix[second] - self._matrix[first]).round(7).to_numpy()
-        measured = (self.gaps[second] - self.gaps[first]).dropna()
-        low, high = statistics.mean_interval(measured.to_numpy())
-        counts = {"wins": lead > 0, "ties": lead == 0, "losses": lead < 0}
-        return {
-            **{name: int(np.sum(where)) for name, where in counts.items()},
-            "lead": measured.mean(),
-            "low": low,
-            "high": high,
-            "p": statistics.signed_rank(lead),
+        Every instance weighs the same in a mean, however many replications it has.
+        """
+        ranks = np.array([statistics.midranks(row) for row in self._scores])
+        # A mean over only the instances that have a gap would pass for one over all of them.
+        has_gaps = not (self.runs["ok"] & self.runs["gap_to_best"].isna()).any()
+        absent = np.full(len(self._labels), np.nan)
+        columns = {
+            "rank": ranks.mean(axis=0),
+            "gap": self._overall("gap_to_best") if has_gaps else absent,
+            "primal_integral": self._overall("primal_integral") if has_gaps else absent,
+            "seconds": self._overall("seconds"),
+            "runs": np.bincount(self._column),
+            "proven": self._count(self.runs["optimal"].eq(True) & self.runs["ok"]),
+            "failed": self._count(~self.runs["ok"]),
         }
+        table = pd.DataFrame(columns, pd.Index(self._labels, name="label")).round(9)
+        return table.sort_values(["rank", "gap", "seconds"], kind="stable")
 
-    def _over_replications(self, first: str, second: str) -> dict[str, float]:
-        a, b = (self._penalised[self.runs["label"] == each].to_numpy() for each in (first, second))
-        test = statistics.mann_whitney(a, b)
-        lead = float(self.gaps[second].iloc[0] - self.gaps[first].iloc[0])
-        return {"lead": lead, "a12": test.statistic, "p": test.p}
+    @cached_property
+    def by_set(self) -> dict[str, "SolverComparison"]:
+        """Holds the same comparison on each instance set alone, if there are several sets."""
+        groups = self.runs.groupby("instance_set") if len(self.sets) > 1 else ()
+        return {str(name): SolverComparison(RunGroup(runs, {}, ())) for name, runs in groups}
+
+    @cached_property
+    def set_gaps(self) -> pd.DataFrame:
+        """Holds settings, best first, by instance sets: the mean gap."""
+        parts = self.by_set or {self.sets[0]: self}
+        gaps = {name: part.ranking["gap"] for name, part in parts.items()}
+        return pd.DataFrame(gaps).reindex(self.ranking.index)
+
+    @cached_property
+    def own_sets(self) -> list[str]:
+        """Lists the sets whose best-known values come from packbench's own runs."""
+        return sorted(self.runs.loc[self.runs["own_best_known"], "instance_set"].unique())
+
+    @cached_property
+    def friedman(self) -> statistics.Significance | None:
+        if self.instances < 2 or len(self._labels) < 3:
+            return None
+        return statistics.friedman(self._scores)
+
+    def is_significant(self, pair: PairTest) -> bool:
+        """Says whether the ranks, the mean, the pair's test and Friedman's all favour `first`."""
+        return pair.winner == pair.first and not (self.friedman and self.friedman.p >= ALPHA)
+
+    def leads(self, first: str, second: str) -> Sample:
+        """Returns by how many points `first` leads on each instance where both have a result."""
+        a, b = (self._gaps[:, self._labels.get_loc(label)] for label in (first, second))
+        return (b - a)[~np.isnan(b - a)]
+
+    def test(self, first: str, second: str) -> PairTest:
+        """Tests one pair, with no correction. A failed run counts as worse than any result."""
+        a, b = self._labels.get_loc(first), self._labels.get_loc(second)
+        if self.instances > 1:
+            return pair_test.over_instances(first, second, self._scores[:, b] - self._scores[:, a])
+        gaps = self.runs["gap_to_best"].to_numpy(float)
+        scores = with_failures_last(gaps, ~self.runs["ok"].to_numpy())
+        samples = scores[self._column == a], scores[self._column == b]
+        return pair_test.over_replications(first, second, *samples)
+
+    @cached_property
+    def _gaps(self) -> Sample:
+        return self._means("gap_to_best")
+
+    @cached_property
+    def _scores(self) -> Sample:
+        return with_failures_last(self._gaps, 1 - self._means("ok")).round(DECIMALS)
+
+    def _means(self, column: str) -> Sample:
+        values = self.runs[column].to_numpy(float)
+        if column == "objective":  # A run that was killed can have one.
+            values = np.where(self.runs["ok"], values, np.nan)
+        known, size = ~np.isnan(values), self.instances * len(self._labels)
+        sums = np.bincount(self._cell[known], values[known], size)
+        with np.errstate(invalid="ignore"):
+            means = sums / np.bincount(self._cell[known], minlength=size)
+        return means.reshape(self.instances, -1)
+
+    def _overall(self, column: str) -> Sample:
+        means = self._means(column)
+        with np.errstate(invalid="ignore"):
+            return np.nansum(means, axis=0) / np.sum(~np.isnan(means), axis=0)
+
+    def _count(self, chosen: pd.Series) -> Sample:
+        return np.bincount(self._column[chosen.to_numpy(bool)], minlength=len(self._labels))
 
 
-def contests(runs: pd.DataFrame) -> Iterator[SolverComparison]:
-    """One per problem; more when some of its solvers never met the same instances."""
-    for problem, remaining in runs.groupby("problem"):
-        while len(remaining):
-            met = remaining.groupby("instance")["label"].agg(frozenset)
-            counts = met.value_counts()
-            field = max(counts.index, key=lambda labels: (len(labels), counts[labels]))
-            common = met.index[met.map(field.__eq__)]
-            left_out = met.index[met.map(field.__gt__)]
-            yield SolverComparison(
-                str(problem), remaining[remaining["instance"].isin(common)], tuple(left_out)
-            )
-            remaining = remaining[~remaining["instance"].isin([*common, *left_out])]
+def compare_settings(runs: pd.DataFrame) -> list[SolverComparison]:
+    """Returns each problem's comparisons, with all their tests corrected as one family."""
+    comparisons = [
+        SolverComparison(group) for _, each in runs.groupby("problem") for group in run_groups(each)
+    ]
+    tested = [part for whole in comparisons for part in (whole, *whole.by_set.values())]
+    families = [(list(_tests(part)), math.comb(len(part.labels), 2)) for part in tested]
+    for part, pairs in zip(tested, pair_test.corrected(families), strict=True):
+        part.pairs = pairs
+    return comparisons
+
+
+def _tests(comparison: SolverComparison) -> Iterator[PairTest]:
+    best, *others = labels = comparison.labels
+    few = len(labels) <= _MAX_FOR_ALL_PAIRS
+    for pair in combinations(labels, 2) if few else ((best, other) for other in others):
+        yield comparison.test(*pair)

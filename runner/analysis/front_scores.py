@@ -10,7 +10,7 @@ from packbench.runner.results.store import Store
 
 
 def score_fronts(store: Store) -> None:
-    """Rewrite the measures in `runs` and the hypervolume in `traces`: new runs move the union."""
+    """Rewrites the measures in `runs` and `traces`, since new runs move the union."""
     table = store.runs.read(["run_id", "instance_digest", "front"])
     rows = table.filter(pc.field("front").is_valid()).to_pylist()
     if not rows:

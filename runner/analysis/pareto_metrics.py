@@ -1,4 +1,4 @@
-"""Measures of a Pareto front against a reference front, for any problem with several objectives.
+"""Measures a Pareto front against a reference front, for any problem with several objectives.
 
 Every objective is minimised, and scaled so that the reference front spans 0 to 1 in it.
 """
@@ -15,7 +15,7 @@ from packbench.problems.contract import Front
 Points = NDArray[np.float64]
 
 REFERENCE_POINT = 1.1
-"""Bounds the hypervolume in every scaled objective. Above 1, so that extreme points count."""
+"""Bounds the hypervolume in every scaled objective. It is above 1, so that extreme points count."""
 
 # Scaled points this close are the same point: the difference is rounding.
 _SAME = 1e-9
@@ -24,7 +24,7 @@ _FARTHEST = 1e100
 
 
 def reference_front(fronts: Sequence[Front]) -> Front:
-    """The non-dominated points of all the fronts, each once, in ascending order."""
+    """Returns the non-dominated points of all the fronts, each once, in ascending order."""
     points = sorted({tuple(map(float, point)) for front in fronts for point in front})
     if not points:
         return ()
@@ -33,7 +33,7 @@ def reference_front(fronts: Sequence[Front]) -> Front:
 
 
 def front_measures(front: Front, reference: Front) -> dict[str, float]:
-    """How well `front` covers `reference`. Neither may be empty, and every value is finite.
+    """Measures how well `front` covers `reference`. Neither may be empty.
 
     - `hypervolume`: the volume that the front dominates, up to `REFERENCE_POINT`.
     - `hypervolume_ratio`: that volume divided by the reference's own.
@@ -60,8 +60,14 @@ def front_measures(front: Front, reference: Front) -> dict[str, float]:
     }
 
 
+def hypervolume_ratios(fronts: Sequence[Front], reference: Front) -> Points:
+    """Returns only the `hypervolume_ratio` of each front, which is quicker than all measures."""
+    volumes = np.array([_hypervolume(_scaled(front, reference)) for front in (reference, *fronts)])
+    return volumes[1:] / volumes[0]
+
+
 def _scaled(front: Front, reference: Front) -> Points:
-    """Distinct points, sorted. Where the reference has no range, its own size is the unit."""
+    """Returns the distinct points, scaled. An objective with no range is scaled by its size."""
     ideal, ranges = np.min(reference, axis=0), np.ptp(reference, axis=0)
     sizes = np.where(ideal == 0, 1.0, np.abs(ideal))
     with np.errstate(over="ignore"):
@@ -87,7 +93,7 @@ def _hypervolume(points: Points) -> float:
 
 
 def _spread(points: Points, to_extremes: float) -> float:
-    """(e + Σ|d − mean d|) / (e + Σd), with d each point's distance to its nearest neighbour."""
+    """Returns (e + Σ|d − mean d|) / (e + Σd), with d the distances to nearest neighbours."""
     gaps = KDTree(points).query(points, k=2)[0][:, 1] if len(points) > 1 else np.zeros(1)
     whole = to_extremes + gaps.sum()
     return float((to_extremes + np.abs(gaps - gaps.mean()).sum()) / whole) if whole else 0.0

@@ -73,7 +73,7 @@ def compare(baseline: str | Path, new: str | Path, *, tolerance: float | None = 
     sides = [Path(baseline), Path(new)]
     if sides[0].resolve() == sides[1].resolve():
         raise InputError(f"{new}: the baseline and the new results are one and the same")
-    runs = load_results(sides).runs
+    runs = load_results(sides, over_time=True).runs
     runs = runs.assign(is_new=runs["folder"] == str(sides[1]), budget=budget_labels(runs))
     runs["key"] = _pairing_keys(runs)
     paired = runs.groupby(["key", "instance"])["is_new"].transform("nunique") == 2

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from packbench.runner.analysis.loading import Results, load_results
+from packbench.runner.analysis.loading import load_results
+from packbench.runner.analysis.overview import Overview, overview_of
 from packbench.runner.api.driver import Driver
 from packbench.runner.console.terminal import StatusLine
 from packbench.runner.planning.plan import Plan, make_plan
@@ -29,6 +30,8 @@ class Sweep:
     tracking_uri: str | None
     """Where MLflow has them; None when tracking is off or has failed."""
     report: Report | None
+    overview: Overview | None = None
+    """The comparison of all the folder's runs, which the terminal, the report and MLflow show."""
 
     @property
     def failed(self) -> int:
@@ -60,30 +63,30 @@ def folder_of(plan: Plan, out: str | Path | None) -> Path:
 def execute(plan: Plan, out: Path, *, progress: bool = True) -> Sweep:
     with StatusLine(enabled=progress) as line, Driver(plan, out, line) as driver:
         executed = driver.run(plan.specs)
-        table, report, tracking_uri = conclude(driver, line)
-    planned = table["run_id"].isin({spec.run_id for spec in plan.specs})
-    return Sweep(out, table[planned].reset_index(drop=True), executed, tracking_uri, report)
+        overview, report, tracking_uri = conclude(driver, line)
+    table = overview.runs.drop(columns=["folder", "label", "short_name", "ok"])
+    planned = table[table["run_id"].isin({spec.run_id for spec in plan.specs})]
+    return Sweep(out, planned.reset_index(drop=True), executed, tracking_uri, report, overview)
 
 
 def conclude(
     driver: Driver, line: StatusLine, report_on: Collection[str] | None = None
-) -> tuple[pd.DataFrame, Report | None, str | None]:
-    """Score the folder, write its report, and bring MLflow level; returns all three.
+) -> tuple[Overview, Report | None, str | None]:
+    """Compares the folder's runs, writes its report, and logs to MLflow what it lacks.
 
-    `report_on` narrows the report to the instances of these digests.
+    `report_on` narrows the comparison to the runs with these ids.
     """
     driver.finish()
     found, report = load_results([driver.store.path]), None
-    runs = found.runs
+    overview = overview_of(found if report_on is None else found.only(report_on))
     if driver.options.report:
         # Its libraries take over a second to load, which the first run should not wait for.
         from packbench.runner.report.report import write_report
 
-        chosen = runs if report_on is None else runs[runs["instance_digest"].isin(report_on)]
-        report = write_report(Results(chosen, found.traces), driver.store.report)
+        report = write_report(overview, driver.store.report)
     tracking_uri = None
     if driver.tracker:
-        scores = runs.set_index("run_id")[["gap_to_best", "rank", "primal_integral"]]
+        scores = found.runs.set_index("run_id")[["gap_to_best", "rank", "primal_integral"]]
         page = report.page if report else None
         tracking_uri = driver.tracker.finish(line, scores.to_dict("index"), page)
-    return runs.drop(columns=["folder", "label", "ok"]), report, tracking_uri
+    return overview, report, tracking_uri

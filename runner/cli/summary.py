@@ -1,20 +1,71 @@
-"""The tables that `packbench run` prints: the plan before, and the results after."""
+"""Prints the overview of a sweep, and gives it as JSON values."""
 
+import json
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from packbench.runner.analysis.scores import budget_labels, references
+from packbench.runner.analysis.headline import listed, notes, set_answers
+from packbench.runner.analysis.overview import Overview
+from packbench.runner.analysis.scores import budget_labels
 from packbench.runner.console.terminal import aligned, budget_label, cause_of, printable
 from packbench.runner.execution.progress import core_seconds
 from packbench.runner.planning.plan import Plan
 from packbench.runner.planning.spec import RunSpec
-from packbench.runner.results import schema
+from packbench.runner.report.overview_text import GAP_NOTE, scope_of, summary_table
 from packbench.runner.results.folder import ResultFolder
 
 _MAX_FAILURES_LISTED = 5
+# More sets than this do not fit across a terminal. The report shows them all.
+_MAX_SETS = 6
+
+
+def overview_text(overview: Overview) -> str:
+    """Returns each comparison's table, then the verdicts and the warnings."""
+    tables, verdicts = [], []
+    for title, answer, each in zip(
+        overview.titles, overview.answers, overview.comparisons, strict=True
+    ):
+        budgets = list(filter(None, budget_labels(each.runs).unique()))
+        heading = f"{title}: {scope_of(each)}" + (f", at {listed(budgets)}" if budgets else "")
+        table = summary_table(each, _MAX_SETS)
+        rows = [table.headers, *([cell or "-" for cell in row] for row in table.texts)]
+        lines = [printable(heading), aligned(rows, right_from=1), *map(printable, notes(each))]
+        tables.append("\n".join(lines))
+        by_set = set_answers(each) if len(each.sets) <= _MAX_SETS else {}
+        verdicts += [answer, *(f"  On {name}: {verdict}" for name, verdict in by_set.items())]
+    warnings = [f"Warning: {warning}" for warning in overview.warnings]
+    blocks = ["\n".join(map(printable, lines)) for lines in ([GAP_NOTE], verdicts, warnings)]
+    return "\n\n".join(filter(None, [*tables, *blocks]))
+
+
+def sweep_text(overview: Overview, runs: pd.DataFrame) -> str:
+    """Returns the overview of the whole folder, then the failures among this sweep's `runs`."""
+    failures = "\n".join(map(printable, _failures(runs[runs["status"] != "ok"])))
+    return "\n\n".join(filter(None, [overview_text(overview), failures]))
+
+
+def _failures(failed: pd.DataFrame) -> Iterator[str]:
+    for run in failed.head(_MAX_FAILURES_LISTED).itertuples():
+        cause = cause_of(run.error) if pd.notna(run.error) else ""
+        yield f"{run.status}: {run.setting} on {run.instance}: {cause} (run {run.run_id})"
+    if (more := len(failed) - _MAX_FAILURES_LISTED) > 0:
+        yield f"and {more:,} more, which `packbench status` groups by cause"
+
+
+def sweep_facts(overview: Overview) -> dict[str, Any]:
+    """Returns the settings' figures, overall and by set, with the verdicts and the warnings."""
+    settings = overview.settings.rename(columns={"proven": "optimal"})
+    return {
+        "answers": overview.answers,
+        "set_answers": [set_answers(each) for each in overview.comparisons],
+        "warnings": overview.warnings,
+        "settings": json.loads(settings.to_json(orient="records")),
+        "sets": json.loads(overview.set_gaps.to_json(orient="records")),
+    }
 
 
 def plan_overview(plan: Plan, out: Path) -> dict[str, Any]:
@@ -55,47 +106,3 @@ def plan_text(overview: dict[str, Any]) -> str:
         else "Core-hours are the most that it takes: a solver that proves optimality stops early."
     )
     return f"{aligned(rows, right_from=2)}\n\n{note}\nResults would go to {overview['out']}"
-
-
-def results_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row per setting and budget. `gap` is to the best known or found, whichever is better."""
-    ok = runs["status"] == "ok"
-    gap = schema.gap(runs["objective"], references(runs))
-    if "hypervolume_ratio" in runs:
-        gap = gap.fillna(100 * (1 - runs["hypervolume_ratio"]))
-    table = runs.assign(
-        budget=budget_labels(runs),
-        failed=~ok,
-        gap=gap.where(ok),
-        optimal=runs["optimal"].eq(True),
-    )
-    summary = table.groupby(["problem", "setting", "budget"], as_index=False).agg(
-        runs=("run_id", "size"),
-        failed=("failed", "sum"),
-        optimal=("optimal", "sum"),
-        gap=("gap", "mean"),
-        seconds=("seconds", "mean"),
-    )
-    return summary.sort_values(["problem", "failed", "gap", "seconds"], ignore_index=True)
-
-
-def results_text(runs: pd.DataFrame) -> str:
-    rows: list[tuple[str, ...]] = [
-        ("solver", "budget", "runs", "failed", "proven", "mean gap %", "mean seconds")
-    ]
-    for entry in results_table(runs).itertuples():
-        counts = [f"{count:,}" for count in (entry.runs, entry.failed, entry.optimal)]
-        means = ["-" if pd.isna(mean) else f"{mean:.2f}" for mean in (entry.gap, entry.seconds)]
-        rows.append((entry.setting, entry.budget, *counts, *means))
-    lines = [
-        aligned(rows, right_from=2),
-        "The gap is to the best known or found on each instance, over the runs that did not fail.",
-    ]
-    failures = runs[runs["status"] != "ok"]
-    for run in failures.head(_MAX_FAILURES_LISTED).itertuples():
-        lines.append(
-            printable(f"{run.status}: {run.setting} on {run.instance}: {cause_of(run.error)}")
-        )
-    if len(failures) > _MAX_FAILURES_LISTED:
-        lines.append(f"and {len(failures) - _MAX_FAILURES_LISTED:,} more: see the `error` column")
-    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""The frame of an HTML page that needs no other file and no network."""
+"""Makes the frame of an HTML page that needs no other file and no network."""
 
 import base64
 import hashlib
@@ -27,11 +27,13 @@ def page(title: str, body: Iterable[str]) -> bytes:
 
 
 def tagged(tag: str, text: object, kind: str = "") -> str:
-    return f"<{tag}{f' class={kind}' if kind else ''}>{escaped(text)}</{tag}>"
+    """Returns an element that holds this text, of the CSS classes `kind`."""
+    attribute = f' class="{kind}"' if kind else ""
+    return f"<{tag}{attribute}>{escaped(text)}</{tag}>"
 
 
 def gallery(charts: Iterable[Chart]) -> str:
-    """As images, in which a browser runs no script, whoever drew them."""
+    """Embeds the charts as images, in which a browser runs no script, whoever drew them."""
     figures = "".join(
         f"<figure><figcaption>{tagged('b', chart.title)} {escaped(chart.note)}</figcaption>"
         f'<div class="scroll"><img alt="{escaped(chart.title)}" '

@@ -1,4 +1,4 @@
-"""The nightly benchmark's trend page."""
+"""Writes the trend page of the nightly benchmark."""
 
 from pathlib import Path
 
@@ -11,11 +11,10 @@ from packbench.runner.report.chart_style import (
     Chart,
     add_legend,
     drawing,
-    legend_height,
     short,
 )
 from packbench.runner.report.page import gallery, page, tagged
-from packbench.runner.report.table import Sheet
+from packbench.runner.report.table import ReportTable
 from packbench.runner.results.atomic_write import write_atomically
 
 _MAX_NIGHTS = 120
@@ -25,7 +24,7 @@ _MAX_TICKS = 8
 def write_trend(nights: list[Path], path: Path, comparison: Comparison | None) -> None:
     """`nights` are result folders, oldest first; `comparison` is the last one's."""
     nights = nights[-_MAX_NIGHTS:]
-    runs = load_results(nights).runs
+    runs = load_results(nights, over_time=True).runs
     runs["night"] = runs["folder"].map({str(night): night.name for night in nights})
     names = [night.name for night in nights]
     gaps = runs.groupby(["problem", "setting", "night"])["gap_to_best"].mean().unstack()
@@ -43,14 +42,14 @@ def write_trend(nights: list[Path], path: Path, comparison: Comparison | None) -
     note = "In per cent of the best value known, or found on any of these nights."
     body += [
         gallery(_chart(str(name), group.droplevel(0)) for name, group in gaps.groupby("problem")),
-        Sheet("trend", "Mean gap by night", table.iloc[::-1].reset_index(), note).html(),
+        ReportTable("trend", "Mean gap by night", table.iloc[::-1].reset_index(), note).html(),
     ]
     write_atomically(path, page("Nightly benchmark", body))
 
 
 def _chart(problem: str, gaps: pd.DataFrame) -> Chart:
     chart, gaps = Chart(problem, "Lower is better."), gaps.head(len(COLOURS))
-    with drawing(chart, 2.8 + legend_height(len(gaps))) as axes:
+    with drawing(chart, 2.8, list(gaps.index)) as axes:
         lines = [
             axes.plot(values, "o-", color=colour, markersize=4)[0]
             for values, colour in zip(gaps.to_numpy(), COLOURS, strict=False)

@@ -4,7 +4,7 @@ import json
 import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +63,8 @@ def tune(words: Sequence[str], planner: Callable[[list[str]], Plan], out: Path |
         result = _sentence(changes, is_default=winner.params == default.params)
         config = out / "conf" / "solver" / f"{default.name}-tuned.yaml"
         _write(config, winner, [result, f"The unseen instances: {', '.join(names)}"])
-        conclude(driver, line, report_on={instance.digest for instance in by_instance})
+        confirmed = [*unseen, *(replace(spec, setting=winner) for spec in unseen)]
+        conclude(driver, line, report_on={spec.run_id for spec in confirmed})
     return Tuned(winner, config, result, float(changes.mean()), names, out)
 
 
@@ -85,9 +86,9 @@ def _split(plan: Plan, holdout: float) -> tuple[list[RunSpec], list[RunSpec]]:
 def _sentence(changes: np.ndarray, *, is_default: bool) -> str:
     if is_default:
         return "No candidate beat the default on the training instances."
-    mean, p = changes.mean(), statistics.signed_rank(changes)
+    mean, p = changes.mean(), statistics.signed_rank(changes).p
     verdict = f"{abs(mean):.2f}% {'better' if mean < 0 else 'worse'} than" if mean else "level with"
-    if len(changes) < statistics.MIN_INSTANCES:
+    if len(changes) < 6:
         certainty = "too few to tell whether that is significant"
     else:
         certainty = f"{'' if p < statistics.ALPHA else 'not '}significant, p = {p_text(p)}"

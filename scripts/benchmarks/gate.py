@@ -28,7 +28,7 @@ def generated_design(solvers: int = 10, instances: int = 8, runs: int = 3) -> pd
 
 def measured_design(folder: Path) -> pd.DataFrame:
     """The solvers, instances and noise of a real night."""
-    runs = load_results([folder]).runs.rename(columns={"label": "key"})
+    runs = load_results([folder], over_time=True).runs.rename(columns={"label": "key"})
     spread = runs.groupby(["key", "instance"])["gap_to_best"].transform("std").fillna(0)
     return runs[["key", "instance"]].assign(spread=spread)
 

@@ -23,12 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from packbench.runner.api.nightly import run_night
-    from packbench.runner.cli.summary import results_text
+    from packbench.runner.cli.summary import sweep_text
 
     night = run_night(
         arguments.overrides, arguments.root, tolerance=arguments.tolerance, accept=arguments.accept
     )
-    print(results_text(night.sweep.runs), end="\n\n")
+    print(sweep_text(night.sweep.overview, night.sweep.runs), end="\n\n")
     if night.comparison:
         print(described(night.comparison))
     if night.is_baseline:

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 from packbench.runner.cli import options
-from packbench.runner.console.terminal import printable
 
 _EXAMPLES = """\
 keys: experiment, solver, solver.<parameter>, instances, replications, seed, budget.seconds,
@@ -42,15 +41,14 @@ def execute(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print(f"Finished runs are in {out}; the same command runs the rest.", file=sys.stderr)
         raise
+    assert done.overview
     if arguments.json:
         facts = {"out": str(out), "runs": len(done.runs), "executed": done.executed}
-        settings = json.loads(summary.results_table(done.runs).to_json(orient="records"))
         page = done.report and str(done.report.page)
-        print(json.dumps(facts | {"failed": done.failed, "report": page, "settings": settings}))
+        facts |= {"failed": done.failed, "report": page}
+        print(json.dumps(facts | summary.sweep_facts(done.overview)))
     else:
-        print(summary.results_text(done.runs), end="\n\n")
-        if done.report:
-            print(*map(printable, done.report.answers), "", sep="\n")
+        print(summary.sweep_text(done.overview, done.runs), end="\n\n")
         print(f"Results: {out}")
         if done.tracking_uri:
             print(f"MLflow:  {_how_to_open(done.tracking_uri)}")

@@ -7,7 +7,7 @@ from scipy import stats
 
 import packbench
 from packbench.runner.analysis import statistics
-from packbench.runner.analysis.comparison import contests
+from packbench.runner.analysis.comparison import compare_settings
 from packbench.runner.analysis.headline import answer
 from packbench.runner.analysis.loading import load_results
 from packbench.runner.results.outcome import TracePoint
@@ -16,25 +16,22 @@ from packbench.runner.results.store import Store
 
 
 @pytest.fixture
-def contest(table):
+def comparison(table):
     def of(**objectives):
-        (found,) = contests(load_results([table(objectives)]).runs)
+        (found,) = compare_settings(load_results([table(objectives)]).runs)
         return found
 
     return of
 
 
-def test_a_clear_winner(contest):
-    found = contest(good=[100] * 8, fair=range(101, 109), poor=range(110, 118))
+def test_a_clear_winner(comparison):
+    found = comparison(good=[100] * 8, fair=range(101, 109), poor=range(110, 118))
     assert found.labels == ["good", "fair", "poor"]
     assert answer(found) == (
-        "good is best on 8 instances, 4.50 points of gap ahead of fair; "
-        "the difference is significant (p = 0.023)."
+        "good is best, 4.50 points of gap ahead of fair "
+        "(8 wins, 0 ties and 0 losses on 8 instances); the difference is significant (p = 0.023)."
     )
-    first = found.pairs.iloc[0]
-    assert (first["wins"], first["ties"], first["losses"]) == (8, 0, 0)
-    assert first["low"] < 4.5 < first["high"]
-    assert first["p"] == pytest.approx(3 * 2 / 2**8)
+    assert found.pairs[0].p == pytest.approx(3 * 2 / 2**8)
 
 
 @pytest.mark.parametrize(
@@ -46,23 +43,23 @@ def test_a_clear_winner(contest):
         ({"a": [3, 4], "b": [3, 4], "c": [3, 4]}, "All 3 solvers tie on 2 instances"),
         ({"a": [3, 4], "b": [3, 4], "c": [3, 5]}, "a and b tie for first place"),
         ({"a": [None, None], "b": [None, None]}, "all 4 runs failed"),
-        ({"a": [None, None], "b": [5, 5]}, "b is best on 2 instances; a, the next, has no result"),
+        ({"a": [None, None], "b": [5, 5]}, "b is first, and a, the next, has no result"),
         ({"a": [0, 0], "b": [0, 1]}, "50.00 points of gap ahead of b"),
-        ({"a": [-10, -10], "b": [-9, -9]}, "a is best on 2 instances, 10.00 points"),
+        ({"a": [-10, -10], "b": [-9, -9]}, "a is first, 10.00 points"),
     ],
 )
-def test_the_answer_claims_no_more_than_the_results_show(contest, objectives, words):
-    assert words in answer(contest(**objectives))
+def test_the_answer_claims_no_more_than_the_results_show(comparison, objectives, words):
+    assert words in answer(comparison(**objectives))
 
 
-def test_failing_where_it_is_hard_wins_nothing(contest):
-    found = contest(fragile=[100, None, None], steady=[101, 150, 150])
+def test_failing_where_it_is_hard_wins_nothing(comparison):
+    found = comparison(fragile=[100, None, None], steady=[101, 150, 150])
     assert found.labels == ["steady", "fragile"]
     assert "2 runs failed; they rank last" in answer(found)
 
 
-def test_only_instances_that_all_solvers_met_are_compared(contest):
-    found = contest(a=[5, 5, 5], b=[4, 4])
+def test_only_instances_that_all_solvers_met_are_compared(comparison):
+    found = comparison(a=[5, 5, 5], b=[4, 4])
     assert (found.instances, found.left_out) == (2, ("i2",))
 
 
@@ -71,13 +68,14 @@ def test_one_instance_is_judged_by_its_replications(tmp_path):
         {"instance": "x", "solver": list("aaaaabbbbb"), "objective": range(50, 60)}
     )
     frame.to_csv(tmp_path / "t.csv", index=False)
-    (found,) = contests(load_results([tmp_path / "t.csv"]).runs)
-    assert found.pairs.iloc[0]["a12"] == 1
-    assert found.pairs.iloc[0]["p"] == pytest.approx(2 / 252)
+    (found,) = compare_settings(load_results([tmp_path / "t.csv"]).runs)
+    assert found.pairs[0].a12 == 1
+    assert found.pairs[0].p == pytest.approx(2 / 252)
 
 
 def test_the_primal_integral_is_the_mean_gap_over_the_budget(tmp_path):
-    names = dict.fromkeys(("problem", "instance", "instance_digest", "setting", "params"), "x")
+    names = dict.fromkeys(("problem", "instance", "instance_digest", "setting", "solver"), "x")
+    names["params"] = "{}"
     row = names | {"run_id": "r", "status": "ok", "objective": 100, "best_known": 80, "workers": 1}
     trace = [TracePoint(1, 1, 160, None), TracePoint(5, 2, 100, None)]
     with Store(tmp_path) as store:

@@ -20,7 +20,7 @@ def test_a_sweep_leaves_checked_rows_traces_solutions_and_pictures(cli):
     words = ["solver=toy/descend", "solver.excess=0,10", "replications=3"]
     status, out, _ = cli("run", "experiment=toy", "tracking=none", *words)
     assert status == 0
-    assert "toy/descend excess=0.0 is best on 2 instances, 10.00 points" in out
+    assert "toy/descend excess=0.0 is first, 10.00 points" in out
     assert out.rstrip().endswith("results/toy/report/index.html")
 
     runs = pd.read_parquet("results/toy/runs")

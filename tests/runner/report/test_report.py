@@ -36,14 +36,14 @@ def test_names_stay_text_in_every_form(awkward):
     page, tables = awkward.read_text(), awkward.parent / "tables"
     assert page.count("<script>") == 1
     charts = [base64.b64decode(each) for each in re.findall(r"base64,([^\"]+)", page)]
-    assert len(charts) == 3
-    for chart in charts:
+    assert len(charts) == 4
+    for chart in charts[1:]:
         assert set(NAMES) <= set(ElementTree.fromstring(chart).itertext())
     written = list(pd.read_csv(tables / "standings.csv")["solver"])
     assert written == [NAMES[0], f"'{NAMES[1]}", *NAMES[2:]]
     latex = (tables / "standings.tex").read_text()
     assert r"\_a\_b \$x\textasciicircum{}2\$ 5\%\textbar{}" in latex
-    assert r"=SUM(A1) \& \textquotedbl{}q" in latex
+    assert r"=SUM(A1) \& \texttt{\char34}q" in latex
     assert r"| \<script\>alert(1)\</script\> |" in (tables / "standings.md").read_text()
 
 
@@ -53,8 +53,8 @@ def test_the_page_works_offline_in_a_browser(awkward, browser):
     browser.on("console", lambda message: surprises.append(message.text))
     browser.on("request", lambda r: r.url.startswith(("file:", "data:")) or surprises.append(r.url))
     browser.goto(awkward.as_uri())
-    assert browser.inner_text(".answer").startswith(f"{NAMES[0]} is best on 7 instances")
-    assert browser.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 3
+    assert browser.inner_text(".answer").startswith(f"{NAMES[0]} is first, 3.88 points")
+    assert browser.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
     standings = browser.locator("table[data-name=standings]")
     for expected in (NAMES, NAMES[::-1]):  # By number: 11.6 is more than 3.9.
         standings.get_by_text("mean gap %").click()
@@ -70,7 +70,7 @@ def test_results_with_nothing_to_compare_give_a_page(table, cli, objectives, tmp
     status, out, _ = cli("report", table(objectives), "--out", tmp_path / "out")
     page = re.sub(r'base64,[^"]+', "", (tmp_path / "out" / "index.html").read_text())
     assert status == 0
-    assert out.splitlines()[0] in page
+    assert out.split("\n\n")[-2] in page
     assert not re.search(r"\b(nan|inf)\b", page)
 
 
