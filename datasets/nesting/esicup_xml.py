@@ -1,42 +1,13 @@
 """ESICUP's nesting XML. The board's extent in y is the strip's width; its length is ignored."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
-
-import numpy as np
-from numpy.typing import NDArray
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.source import Source
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.fields import Document, as_number, as_plain
-from packbench.problems.nesting.instance import Ring, turned
 
 Points = list[list[float]]
-
-
-class PublishedNoFit(NamedTuple):
-    """A precomputed no-fit polygon. Its positions are those of the bounding boxes' corners."""
-
-    fixed: Ring
-    moving: Ring
-    is_turned: bool
-    edges: NDArray[np.float64]
-    """As [edge, end, axis]."""
-
-
-def published_no_fit_polygons(root: Element) -> Iterator[PublishedNoFit]:
-    """Solvers never use these; they serve to test ours."""
-    polygons = _polygons_by_id(root)
-    for entry in root.iterfind("nfps/nfp"):
-        angles = [_number(each, "angle", "0") for each in entry]
-        fixed, moving, result = (
-            turned(np.array(_vertices(polygons[each.attrib["idPolygon"]]), np.float64), angle)
-            for each, angle in zip(entry, angles, strict=True)
-        )
-        edges = np.stack((result, np.roll(result, -1, axis=0)), axis=1)
-        yield PublishedNoFit(fixed, moving, any(angles), edges)
 
 
 def _polygons_by_id(root: Element) -> dict[str, Element]:

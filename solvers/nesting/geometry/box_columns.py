@@ -3,7 +3,7 @@
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Poses
+from packbench.solvers.nesting.order_search.shapes import Arrangement, Poses
 
 NOTHING = Arrangement(np.empty(0, np.int64), np.empty((0, 2)))
 

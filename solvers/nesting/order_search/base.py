@@ -14,9 +14,9 @@ from packbench.problems.nesting import Instance, Layout, Part
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.nesting.geometry.box_columns import NOTHING, in_columns
-from packbench.solvers.nesting.geometry.orientations import MAX_POSES, Arrangement, Poses, Shapes
 from packbench.solvers.nesting.order_search.criteria import Criterion
-from packbench.solvers.nesting.order_search.decoder import Batch, Lanes
+from packbench.solvers.nesting.order_search.decoder import Batch, DecoderPool
+from packbench.solvers.nesting.order_search.shapes import MAX_POSES, Arrangement, Poses, Shapes
 from packbench.solvers.parameters import in_range
 
 # Workers come back this often, so that a run can be stopped. More often costs round trips.
@@ -39,7 +39,7 @@ class Orders:
         self.begun = NOTHING, _kinds(instance)
         """The furthest unfinished decoding, and the kinds that it has not placed."""
         self._poses, self._run = poses, run
-        self._lanes = Lanes(shapes, criterion)
+        self._decoders = DecoderPool(shapes, criterion)
         self._kinds = _kinds(instance)
         self._quantities = np.bincount(self._kinds)
         self._unlike = np.cumsum(len(self._kinds) - self._quantities[self._kinds])
@@ -89,7 +89,9 @@ class Orders:
                 Batch(lane, [kinds[index] for index in queue], seconds)
                 for lane, queue in enumerate(queues)
             ]
-            results = run.map(self._lanes, batches) if len(kinds) > 1 else [self._lanes(batches[0])]
+            results = (
+                run.map(self._decoders, batches) if len(kinds) > 1 else [self._decoders(batches[0])]
+            )
             for queue, arrangements in zip(queues, results, strict=True):
                 for arrangement in arrangements:
                     placed = len(arrangement.poses)

@@ -7,7 +7,7 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.nesting.geometry.orientations import Shapes
+from packbench.solvers.nesting.order_search.shapes import Shapes
 
 HULL, AREA, LENGTH, CENTRE = range(4)
 TIE = 1e-8

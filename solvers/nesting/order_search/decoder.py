@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Shapes
 from packbench.solvers.nesting.order_search.criteria import Criterion
-from packbench.solvers.nesting.order_search.layout_nfp import Tables, Trail
+from packbench.solvers.nesting.order_search.layout_nfp import Decoding, Tables
 from packbench.solvers.nesting.order_search.nfp import COLUMNS
 from packbench.solvers.nesting.order_search.placement import place_parts
+from packbench.solvers.nesting.order_search.shapes import Arrangement, Shapes
 
 # Rows of 56 bytes for no-fit polygons; frontiers get a quarter as many. Memory is taken only as
 # they fill. When either is full, both start afresh, which costs time and changes no result.
@@ -28,7 +28,7 @@ class Decoder:
         self._done = 0
         most_rotations = int(np.diff(shapes.first_pose).max())
         self._hulls = np.empty((3, (parts + 1) * int(np.diff(shapes.first_hull_vertex).max()), 3))
-        self._trail = Trail(
+        self._decoding = Decoding(
             order=np.zeros(parts, np.int64),
             poses=np.zeros(parts, np.int64),
             positions=np.zeros((parts, 2)),
@@ -44,13 +44,13 @@ class Decoder:
     def decode(self, order: IntArray, deadline: float = math.inf) -> Arrangement:
         """Place the kinds in this order. At the deadline it gives those placed so far."""
         done = self._done
-        differences = np.flatnonzero(self._trail.order[:done] != order[:done])
+        differences = np.flatnonzero(self._decoding.order[:done] != order[:done])
         done = int(differences[0]) if len(differences) else done
-        self._trail.order[:] = order
+        self._decoding.order[:] = order
         stuck_at = None
         while done < len(order):
             done, full = place_parts(
-                self._shapes, self._tables, self._trail, self._rules, self._hulls, done
+                self._shapes, self._tables, self._decoding, self._rules, self._hulls, done
             )
             if full:
                 self._start_afresh(len(self._tables.rows) * (2 if stuck_at == done else 1))
@@ -58,15 +58,17 @@ class Decoder:
             elif time.perf_counter() >= deadline:
                 break
         self._done = done
-        return Arrangement(self._trail.poses[:done].copy(), self._trail.positions[:done].copy())
+        return Arrangement(
+            self._decoding.poses[:done].copy(), self._decoding.positions[:done].copy()
+        )
 
     def _start_afresh(self, rows: int) -> None:
         poses = len(self._shapes.sizes)
         self._tables = Tables(
             np.zeros((poses, poses), np.int32), np.empty((rows, COLUMNS)), np.ones(1, np.int64)
         )
-        self._trail = self._trail._replace(frontiers=np.empty((rows // 4, COLUMNS)))
-        self._trail.ends[:] = 0
+        self._decoding = self._decoding._replace(frontiers=np.empty((rows // 4, COLUMNS)))
+        self._decoding.ends[:] = 0
 
 
 class Batch(NamedTuple):
@@ -75,7 +77,7 @@ class Batch(NamedTuple):
     seconds: float
 
 
-class Lanes:
+class DecoderPool:
     """The function for `run.map`. Each lane has a decoder of its own, so threads share nothing."""
 
     def __init__(self, shapes: Shapes, criterion: Criterion) -> None:
@@ -95,4 +97,4 @@ class Lanes:
         return arrangements
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Lanes, (self._shapes, self._criterion)
+        return DecoderPool, (self._shapes, self._criterion)

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.nesting.geometry.orientations import Shapes
 from packbench.solvers.nesting.order_search.nfp import (
     BOTTOM,
     DX,
@@ -31,6 +30,7 @@ from packbench.solvers.nesting.order_search.nfp import (
     copy_row,
     meets,
 )
+from packbench.solvers.nesting.order_search.shapes import Shapes
 
 # Work is counted in rows written. In a polygon of this many rows, each costs twice as much.
 _ROWS_PER_DOUBLING = 200
@@ -46,7 +46,7 @@ class Tables(NamedTuple):
     """One number: the first free row."""
 
 
-class Trail(NamedTuple):
+class Decoding(NamedTuple):
     """A decoding, step by step."""
 
     order: IntArray
@@ -64,13 +64,15 @@ class Trail(NamedTuple):
 
 
 @no_alloc_kernel
-def add_polygons(shapes: Shapes, tables: Tables, trail: Trail, step: int, most_work: int) -> int:
+def add_polygons(
+    shapes: Shapes, tables: Tables, decoding: Decoding, step: int, most_work: int
+) -> int:
     """Build the polygons that the step lacks, until `most_work` is passed. Returns the work."""
     firsts, rows, used = tables
-    kind, work = trail.order[step], 0
+    kind, work = decoding.order[step], 0
     for pose in range(shapes.first_pose[kind], shapes.first_pose[kind + 1]):
         for placed in range(step):
-            fixed = trail.poses[placed]
+            fixed = decoding.poses[placed]
             if firsts[pose, fixed] == 0 and work <= most_work:
                 end = add_no_fit(rows, used[0], shapes, fixed, pose)
                 if end == FULL:
@@ -81,20 +83,20 @@ def add_polygons(shapes: Shapes, tables: Tables, trail: Trail, step: int, most_w
 
 
 @no_alloc_kernel
-def find_polygons(tables: Tables, trail: Trail, step: int, pose: int) -> None:
-    """Fill `trail.polygons` and `trail.boxes`."""
+def find_polygons(tables: Tables, decoding: Decoding, step: int, pose: int) -> None:
+    """Fill `decoding.polygons` and `decoding.boxes`."""
     for placed in range(step):
-        polygon = trail.polygons[placed] = tables.firsts[pose, trail.poses[placed]]
+        polygon = decoding.polygons[placed] = tables.firsts[pose, decoding.poses[placed]]
         for side in range(4):
-            trail.boxes[placed, side] = (
-                tables.rows[polygon, side] + trail.positions[placed, side % 2]
+            decoding.boxes[placed, side] = (
+                tables.rows[polygon, side] + decoding.positions[placed, side % 2]
             )
 
 
 @no_alloc_kernel
 def add_frontier(
     rows: FloatArray,
-    trail: Trail,
+    decoding: Decoding,
     steps: tuple[int, int],
     rotation: int,
     window: tuple[float, float],
@@ -105,15 +107,20 @@ def add_frontier(
     Edges outside the window of heights that the strip allows are dropped: it only narrows.
     """
     earlier, step = steps
-    edges, boxes, near, positions = trail.frontiers, trail.boxes, trail.near, trail.positions
-    polygons = trail.polygons
-    end = trail.spans[step, rotation]
+    edges, boxes, near, positions = (
+        decoding.frontiers,
+        decoding.boxes,
+        decoding.near,
+        decoding.positions,
+    )
+    polygons = decoding.polygons
+    end = decoding.spans[step, rotation]
     # The first owner stands for the old frontier, which only the newer parts can cut.
     for owner in range(earlier - 1 if earlier else 0, step):
         count = 0
         if owner < earlier:
             source, x, y = edges, 0.0, 0.0
-            first, last = trail.spans[earlier, rotation], trail.spans[earlier, rotation + 1]
+            first, last = decoding.spans[earlier, rotation], decoding.spans[earlier, rotation + 1]
             for other in range(earlier, step):
                 near[count] = other
                 count += 1

@@ -14,12 +14,9 @@ Everything is rows of one array, so that kernels can add polygons as they need t
 
 import math
 
-import numpy as np
-
-from packbench.problems.nesting.instance import Instance, Part, Ring
 from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
-from packbench.solvers.nesting.geometry.orientations import Poses, Shapes
+from packbench.solvers.nesting.order_search.shapes import Shapes
 
 COLUMNS = 7
 LEFT, BOTTOM, RIGHT, TOP, SUMS_END, EDGES_END = range(6)
@@ -29,19 +26,6 @@ FULL = -1
 """Returned in place of a row's number when the array has no room."""
 
 _PARALLEL = 1e-13
-
-
-def no_fit_edges(fixed: Ring, moving: Ring) -> FloatArray:
-    """One polygon, as [edge, end, axis]. Positions are those of the bounding boxes' corners."""
-    parts = Part("fixed", 1, fixed, (), (0.0,)), Part("moving", 1, moving, (), (0.0,))
-    poses = Poses(Instance(max(part.height(0) for part in parts), parts))
-    shapes = poses.shapes(list(poses.covers(max(len(fixed), len(moving), 4))))
-    rows = np.empty((1024, COLUMNS))
-    while (end := add_no_fit(rows, 0, shapes, 0, 1)) == FULL:
-        rows = np.empty((4 * len(rows), COLUMNS))
-    edges = rows[int(rows[0, SUMS_END]) : end, None]
-    along = edges[:, 0, [START, STOP], None]
-    return edges[..., [X, Y]] + along * edges[..., [DX, DY]]
 
 
 @no_alloc_kernel

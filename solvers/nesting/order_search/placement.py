@@ -4,7 +4,6 @@ import math
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import int64, no_alloc_kernel
-from packbench.solvers.nesting.geometry.orientations import Shapes
 from packbench.solvers.nesting.order_search.criteria import (
     HULL,
     TIE,
@@ -16,13 +15,14 @@ from packbench.solvers.nesting.order_search.criteria import (
     is_better,
 )
 from packbench.solvers.nesting.order_search.layout_nfp import (
+    Decoding,
     Tables,
-    Trail,
     add_frontier,
     add_polygons,
     find_polygons,
 )
 from packbench.solvers.nesting.order_search.nfp import DX, DY, FULL, RIGHT, START, STOP, X, Y
+from packbench.solvers.nesting.order_search.shapes import Shapes
 
 # A call returns after about this many rows' worth of work: at most some tens of milliseconds.
 _WORK_PER_CALL = 30_000
@@ -31,22 +31,27 @@ _BOX_TESTS_PER_ROW = 50
 
 @no_alloc_kernel
 def place_parts(
-    shapes: Shapes, tables: Tables, trail: Trail, rules: IntArray, hulls: FloatArray, done: int
+    shapes: Shapes,
+    tables: Tables,
+    decoding: Decoding,
+    rules: IntArray,
+    hulls: FloatArray,
+    done: int,
 ) -> tuple[int, bool]:
     """Go on from step `done`. Returns the steps done, and whether an array ran out of room."""
     box, work = (math.inf, math.inf, -math.inf, -math.inf), 0
     hull_count = int64(0)
     for step in range(len(rules)):
         if step >= done:
-            effort = add_polygons(shapes, tables, trail, step, _WORK_PER_CALL - work)
+            effort = add_polygons(shapes, tables, decoding, step, _WORK_PER_CALL - work)
             work += effort
             if effort == FULL or work > _WORK_PER_CALL:
                 return step, effort == FULL
-            effort = _place(shapes, tables, trail, step, rules[step], box, hulls, hull_count)
+            effort = _place(shapes, tables, decoding, step, rules[step], box, hulls, hull_count)
             if effort == FULL:
                 return step, True
             work += effort
-        pose, x, y = trail.poses[step], trail.positions[step, 0], trail.positions[step, 1]
+        pose, x, y = decoding.poses[step], decoding.positions[step, 0], decoding.positions[step, 1]
         right, top = x + shapes.sizes[pose, 0], y + shapes.sizes[pose, 1]
         box = min(box[0], x), min(box[1], y), max(box[2], right), max(box[3], top)
         if rules[step] == HULL:
@@ -58,7 +63,7 @@ def place_parts(
 def _place(
     shapes: Shapes,
     tables: Tables,
-    trail: Trail,
+    decoding: Decoding,
     step: int,
     rule: int,
     box: Box,
@@ -66,12 +71,12 @@ def _place(
     hull_count: int,
 ) -> int:
     """Choose the step's pose and position, and return the work that it took."""
-    kind, sizes, edges = trail.order[step], shapes.sizes, trail.frontiers
+    kind, sizes, edges = decoding.order[step], shapes.sizes, decoding.frontiers
     first_pose, tolerance, tie = shapes.first_pose[kind], shapes.tolerance, TIE * shapes.width
     earlier = max(step - 1, 0)
-    while earlier > 0 and not (trail.order[earlier] == kind and trail.ends[earlier]):
+    while earlier > 0 and not (decoding.order[earlier] == kind and decoding.ends[earlier]):
         earlier -= 1
-    end = trail.ends[step - 1] if step else 0
+    end = decoding.ends[step - 1] if step else 0
     work = (step - earlier) * step // _BOX_TESTS_PER_ROW - end
     best: Score = (math.inf, math.inf, 0.0, 0.0)
     chosen = first_pose
@@ -82,18 +87,18 @@ def _place(
                 best, chosen = (length, 0.0, 0.0, 0.0), pose
             continue
         low, high = box[3] - shapes.width, box[1] + shapes.width - height
-        first = trail.spans[step, pose - first_pose] = end
-        find_polygons(tables, trail, step, pose)
+        first = decoding.spans[step, pose - first_pose] = end
+        find_polygons(tables, decoding, step, pose)
         steps = earlier, step
-        end = add_frontier(tables.rows, trail, steps, pose - first_pose, (low, high), tolerance)
+        end = add_frontier(tables.rows, decoding, steps, pose - first_pose, (low, high), tolerance)
         if end == FULL:
             return FULL
-        trail.spans[step, pose - first_pose + 1] = end
+        decoding.spans[step, pose - first_pose + 1] = end
         if best[0] == math.inf:
             # Beyond every part there is room, should rounding ever leave no vertex.
             beyond = -math.inf
             for placed in range(step):
-                beyond = max(beyond, trail.boxes[placed, RIGHT])
+                beyond = max(beyond, decoding.boxes[placed, RIGHT])
             best, chosen = (math.inf, math.inf, beyond, box[1]), pose
         for edge in range(first, end):
             start, stop, dy = edges[edge, START], edges[edge, STOP], edges[edge, DY]
@@ -110,6 +115,6 @@ def _place(
                     score = area / shapes.width, score[1], x, y
                 if is_better(score, best, tie):
                     best, chosen = score, pose
-    trail.poses[step], trail.ends[step] = chosen, end
-    trail.positions[step, 0], trail.positions[step, 1] = best[2], best[3]
+    decoding.poses[step], decoding.ends[step] = chosen, end
+    decoding.positions[step, 0], decoding.positions[step, 1] = best[2], best[3]
     return work + end

@@ -11,14 +11,14 @@ import numpy as np
 from packbench.problems.nesting.instance import Instance, Part
 from packbench.problems.nesting.layout import Layout
 from packbench.solvers.contract import Budget, Context
+from packbench.solvers.nesting.geometry.poses import MAX_ANGLES, Poses
 from packbench.solvers.nesting.overlap.batches import MAX_PARTS_AT_ONCE, count_of, nest_in_batches
-from packbench.solvers.nesting.overlap.compaction.incumbent import Finish
-from packbench.solvers.nesting.overlap.poses import MAX_ANGLES, Poses
-from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError, lay_grid
-from packbench.solvers.nesting.overlap.restarts import Race
+from packbench.solvers.nesting.overlap.incumbent import Incumbent
+from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError, make_grid
+from packbench.solvers.nesting.overlap.restarts import RestartSchedule
 from packbench.solvers.nesting.overlap.shelves import shelved
 from packbench.solvers.nesting.overlap.shrink import Search
-from packbench.solvers.nesting.overlap.worker import Islands, Round
+from packbench.solvers.nesting.overlap.worker import Round, SearchWorker
 from packbench.solvers.parameters import in_range
 
 MOVES_PER_EVALUATION = 1000
@@ -53,7 +53,7 @@ class OverlapMinimisation:
     def solve(self, instance: Instance, run: Context) -> Layout:
         poses = Poses(instance, self.free_angles)
         run.prove(poses.lower_bound())
-        finish = Finish(poses, run)
+        finish = Incumbent(poses, run)
         finish.offer(shelved(poses))
         if finish.perfect or not run.has_budget():
             pass
@@ -65,13 +65,13 @@ class OverlapMinimisation:
         assert run.best is not None
         return run.best.plan
 
-    def _search(self, poses: Poses, finish: Finish, run: Context) -> None:
-        grid = lay_grid(poses, self.resolution, lambda: run.seconds_left() > 0)
+    def _search(self, poses: Poses, finish: Incumbent, run: Context) -> None:
+        grid = make_grid(poses, self.resolution, lambda: run.seconds_left() > 0)
         count = self.searches or (1 if run.repeatable else run.workers)
-        islands = Islands(grid, self.table_megabytes / min(count, run.workers))
+        islands = SearchWorker(grid, self.table_megabytes / min(count, run.workers))
         shortest = math.ceil(finish.shortest / grid.cell * (1 - 1e-9))
         first_poses, moves = poses.largest_first(), 0
-        race = Race(
+        race = RestartSchedule(
             lambda: Search(grid, first_poses, shortest, int(run.rng.integers(2**63))), count
         )
         while run.has_budget() and run.seconds_left() > finish.reserve:

@@ -16,7 +16,7 @@ _HEATS_END, _FINAL_END = 0.5, 0.8
 _ONE_IN, _MAX_FINALISTS = 3, 4
 
 
-class Race:
+class RestartSchedule:
     def __init__(self, new_search: Callable[[], Search], lanes: int) -> None:
         self._new_search, self._lanes = new_search, lanes
         self.running = [new_search() for _ in range(lanes)]

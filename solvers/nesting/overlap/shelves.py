@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from packbench.solvers.nesting.overlap.poses import ROUNDING, Arrangement, Poses
+from packbench.solvers.nesting.geometry.poses import ROUNDING, Arrangement, Poses
 
 
 def shelved(poses: Poses) -> Arrangement:

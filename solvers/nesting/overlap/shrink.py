@@ -19,7 +19,7 @@ from packbench.solvers.nesting.overlap.separation.guided_search import (
     begin,
     separate,
 )
-from packbench.solvers.nesting.overlap.separation.state import POSE, Board, X, Y, empty_boards
+from packbench.solvers.nesting.overlap.separation.state import POSE, State, X, Y, new_state
 
 Places = NDArray[np.int32]
 
@@ -50,8 +50,8 @@ class Search:
         self, grid: Grid, first_poses: NDArray[np.int64], shortest: int, seed: int
     ) -> None:
         self.rng = np.random.default_rng(seed)
-        self._boards = empty_boards(first_poses, seed)
-        self.board["knee"] = max(1, round(_KNEE * grid.part_cells))
+        self._states = new_state(first_poses, seed)
+        self.state["knee"] = max(1, round(_KNEE * grid.part_cells))
         self.parts, self.poses, self.part_cells = len(first_poses), grid.poses, grid.part_cells
         widths = np.minimum.reduceat(grid.poses["width"], np.unique(grid.poses["first"]))
         self.shortest = max(shortest, int(widths.max()))
@@ -60,36 +60,38 @@ class Search:
         self.failures = 0
         self._inserted = 0
         self._cut = _FIRST_CUT
-        typical_parts = float((grid.poses["heft"][first_poses].astype(float) ** 4).sum())
+        typical_parts = float((grid.poses["size_factor"][first_poses].astype(float) ** 4).sum())
         self._deep_cut = _DEEP_CUT * min(1, _SMALL_JOB / typical_parts)
         self._pool: list[tuple[float, Places]] = []
         self._pool_length = 0
         self._competing = False
 
     @property
-    def board(self) -> Board:
-        return self._boards[0]
+    def state(self) -> State:
+        return self._states[0]
 
     @property
     def moves(self) -> int:
-        return int(self.board["moves"])
+        return int(self.state["moves"])
 
     @property
     def finished(self) -> bool:
         return self.length <= self.shortest
 
     def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
-        board, last_move, deadline = self.board, self.moves + moves, time.perf_counter() + seconds
+        state, last_move, deadline = self.state, self.moves + moves, time.perf_counter() + seconds
         while self._inserted < self.parts and time.perf_counter() < deadline:
-            insert(board, tables, self._inserted)
+            insert(state, tables, self._inserted)
             self._inserted += 1
             if self._inserted == self.parts:
-                self.adopt(board["places"][: self.parts].copy(), progress)
+                self.adopt(state["places"][: self.parts].copy(), progress)
         while self.moves < last_move and not self.finished and time.perf_counter() < deadline:
             pause = min(last_move, self.moves + _MOVES_PER_CALL)
-            outcome = separate(board, tables, pause, tables.stock["sheet"]["work"] + _WORK_PER_CALL)
+            outcome = separate(
+                state, tables, pause, tables.usage["buffer"]["work"] + _WORK_PER_CALL
+            )
             if outcome == SEPARATED:
-                self.adopt(board["best"][: self.parts].copy(), progress)
+                self.adopt(state["best"][: self.parts].copy(), progress)
             elif outcome != PAUSED:
                 self.failures += 1
                 self._retry(progress)
@@ -119,8 +121,8 @@ class Search:
         self._begin(places, length)
 
     def _retry(self, progress: float) -> None:
-        board, pool = self.board, self._pool
-        overlap, places = float(board["least"]), board["best"][: self.parts].copy()
+        state, pool = self.state, self._pool
+        overlap, places = float(state["least"]), state["best"][: self.parts].copy()
         if self._cut > _USUAL_CUT or progress > _EXPLORING:
             self._cut = max(_USUAL_CUT, self._cut / 2)
             self._shorten(progress)
@@ -144,7 +146,7 @@ class Search:
 
     def _stretched(self, places: Places, length: int) -> Places:
         """From the last attempt's length to this one."""
-        places, before = places.copy(), int(self.board["length"])
+        places, before = places.copy(), int(self.state["length"])
         room = np.maximum(before - self.poses["width"][places[:, POSE]], 1)
         places[:, X] += (length - before) * places[:, X].astype(np.int64) // room
         return places
@@ -152,7 +154,7 @@ class Search:
     def _with_swap(self, places: Places) -> Places:
         """Two unlike parts, drawn by their areas, exchange their middles."""
         places, records = places.copy(), self.poses[places[:, POSE]]
-        chances = records["heft"].astype(float) ** 4
+        chances = records["size_factor"].astype(float) ** 4
         one = self.rng.choice(len(places), p=chances / chances.sum())
         chances[records["first"] == records["first"][one]] *= 1e-9
         other = self.rng.choice(len(places), p=chances / chances.sum())
@@ -169,4 +171,4 @@ class Search:
         own = records[places[:, POSE]]
         places[:, X] = np.clip(places[:, X], 0, length - own["width"])
         places[:, Y] = np.clip(places[:, Y], 0, own["highest"])
-        begin(self.board, places, length, _DEEP_STRIKES if competing else _STRIKES)
+        begin(self.state, places, length, _DEEP_STRIKES if competing else _STRIKES)

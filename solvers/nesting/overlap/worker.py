@@ -16,7 +16,7 @@ class Round(NamedTuple):
 
 
 @dataclass(eq=False)
-class Islands:
+class SearchWorker:
     """Tables only remember what the outlines imply, so any search may use any of them."""
 
     grid: Grid
@@ -34,4 +34,4 @@ class Islands:
 
     def __reduce__(self) -> tuple[type, tuple[Grid, float]]:
         """Tables hold an address, which means nothing in another process."""
-        return Islands, (self.grid, self.megabytes_each)
+        return SearchWorker, (self.grid, self.megabytes_each)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packbench.solvers.kernels.arrays import FloatArray
 from packbench.solvers.kernels.jit import inner_kernel, no_alloc_kernel
-
-Reals = NDArray[np.float64]
 
 # Lines whose directions are this close count as one, and the tighter stands for both.
 _PARALLEL = 1e-12
@@ -23,13 +22,13 @@ class Pieces(NamedTuple):
 
     first_piece: NDArray[np.int64]
     first_point: NDArray[np.int64]
-    points: Reals
-    boxes: Reals
+    points: FloatArray
+    boxes: FloatArray
     """The lower left and the upper right corner of each piece."""
 
 
 @inner_kernel
-def _gap_along(points: Reals, one: range, other: range, x: float, y: float) -> float:
+def _gap_along(points: FloatArray, one: range, other: range, x: float, y: float) -> float:
     """How far the other piece starts beyond the end of the one, in this direction."""
     end, start = -np.inf, np.inf
     for at in one:
@@ -41,7 +40,7 @@ def _gap_along(points: Reals, one: range, other: range, x: float, y: float) -> f
 
 @inner_kernel
 def _widest_gap(
-    points: Reals, one: range, other: range, dx: float, dy: float, rounded: bool
+    points: FloatArray, one: range, other: range, dx: float, dy: float, rounded: bool
 ) -> tuple[float, float, float]:
     """The gap, negative for an overlap, and its direction; the other piece lies at (dx, dy)."""
     best = (-np.inf, 0.0, 0.0)
@@ -70,7 +69,7 @@ def _widest_gap(
 
 
 @inner_kernel
-def _drop_implied(lines: Reals, first: int, stop: int, reach: float) -> int:
+def _drop_implied(lines: FloatArray, first: int, stop: int, reach: float) -> int:
     """Keep of these lines those that bound the pair's moves, and those that it now violates."""
     at = first
     while at < stop:
@@ -103,11 +102,11 @@ def _drop_implied(lines: Reals, first: int, stop: int, reach: float) -> int:
 def find_lines(
     pieces: Pieces,
     poses: NDArray[np.int64],
-    corners: Reals,
+    corners: FloatArray,
     pairs: NDArray[np.int64],
     spacing: float,
     reach: float,
-    lines: Reals,
+    lines: FloatArray,
 ) -> int:
     """Write rows of (one, other, x, y, gap), and give their number, or -1 if they do not fit.
 

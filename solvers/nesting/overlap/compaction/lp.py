@@ -12,19 +12,18 @@ import shapely
 from numpy.typing import NDArray
 from ortools.linear_solver.python import model_builder_helper as linear
 
+from packbench.solvers.kernels.arrays import FloatArray
+from packbench.solvers.nesting.geometry.outlines import covering_mesh
+from packbench.solvers.nesting.geometry.pieces import convex_pieces
+from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.compaction.constraints import Pieces, find_lines
-from packbench.solvers.nesting.overlap.outlines import covering_mesh
-from packbench.solvers.nesting.overlap.pieces import convex_pieces
-from packbench.solvers.nesting.overlap.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.raster.grid import (
     Grid,
     OutOfTimeError,
-    hair,
     polygons_in_cells,
     posed,
+    touch_inset,
 )
-
-Reals = NDArray[np.float64]
 
 # How far, in cells, a simplified outline may stand off from the true one.
 _OUTLINE_TOLERANCE = 0.1
@@ -48,7 +47,7 @@ class Compactor:
         self.sizes = poses.size / self.cell
         self.highest = np.maximum(0, poses.instance.usable_width / self.cell - self.sizes[:, 1])
         polygons = polygons_in_cells(poses, self.cell)
-        self.tolerance = 2 * hair(polygons)
+        self.tolerance = 2 * touch_inset(polygons)
         points, counts = [], []
         for part, polygon in enumerate(polygons):
             if not has_time():
@@ -91,7 +90,7 @@ class Compactor:
             corners[:, 1] = np.minimum(corners[:, 1], self.highest[poses])
         return best
 
-    def lines(self, poses: NDArray[np.int64], corners: Reals) -> Reals:
+    def lines(self, poses: NDArray[np.int64], corners: FloatArray) -> FloatArray:
         pad = self.stride + self.spacing / 2
         boxes = shapely.box(
             *(corners + self.lows[poses] - pad).T, *(corners + self.highs[poses] + pad).T
@@ -107,8 +106,8 @@ class Compactor:
         return lines[:count]
 
     def _best_moves(
-        self, poses: NDArray[np.int64], corners: Reals, lines: Reals, seconds: float
-    ) -> Reals | None:
+        self, poses: NDArray[np.int64], corners: FloatArray, lines: FloatArray, seconds: float
+    ) -> FloatArray | None:
         """The variables are each part's move in x and y, the change in length, and the share of
         the overlaps that remains."""
         ends = corners[:, 0] + self.sizes[poses, 0]

@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import turned
-from packbench.solvers.nesting.overlap.outlines import covering_mesh
-from packbench.solvers.nesting.overlap.pieces import monotone_chains
-from packbench.solvers.nesting.overlap.poses import ROUNDING, Arrangement, Poses
+from packbench.solvers.nesting.geometry.outlines import covering_mesh
+from packbench.solvers.nesting.geometry.pieces import monotone_chains
+from packbench.solvers.nesting.geometry.poses import ROUNDING, Arrangement, Poses
 from packbench.solvers.nesting.overlap.raster.nfp_cache import LEVELS, POSE_RECORD
 from packbench.solvers.nesting.overlap.raster.nfp_spans import LARGEST_PART, Outlines
 
@@ -19,7 +19,7 @@ from packbench.solvers.nesting.overlap.raster.nfp_spans import LARGEST_PART, Out
 _OUTLINE_TOLERANCE = 0.5
 # Every outline is drawn in by this share of the thinnest part's area over its perimeter. An exact
 # fit then has room in spite of rounding, and any overlap is far below what the check allows.
-HAIR = 1e-8
+_INSET = 1e-8
 _MAX_ROWS = 2**29
 # A scan has about this many points across the part: more miss fewer gaps, and cover less strip.
 # A part below `_SMALL` of the typical size is scanned as if it had that size.
@@ -58,11 +58,11 @@ def posed(poses: Poses, pose: int, points: NDArray[np.float64], cell: float) -> 
     return turned(points, angle) - turned((outline - outline[0]) / cell, angle).min(axis=0)
 
 
-def hair(polygons: list[shapely.Polygon]) -> float:
-    return HAIR * float((shapely.area(polygons) / shapely.length(polygons)).min())
+def touch_inset(polygons: list[shapely.Polygon]) -> float:
+    return _INSET * float((shapely.area(polygons) / shapely.length(polygons)).min())
 
 
-def lay_grid(poses: Poses, resolution: int, has_time: Callable[[], bool]) -> Grid:
+def make_grid(poses: Poses, resolution: int, has_time: Callable[[], bool]) -> Grid:
     instance = poses.instance
     polygons = polygons_in_cells(poses, 1.0)
     areas = shapely.area(polygons)
@@ -80,7 +80,7 @@ def lay_grid(poses: Poses, resolution: int, has_time: Callable[[], bool]) -> Gri
     records["first"], records["count"] = poses.first[poses.part], np.diff(poses.first)[poses.part]
     strides = np.maximum(np.sqrt(areas) + instance.spacing, typical * _SMALL) / cell / _LATTICE
     records["level"] = np.clip(np.rint(np.log2(strides)), 1, LEVELS - 1)[poses.part]
-    records["heft"] = np.sqrt(np.maximum(sizes / typical, 1e-3))[poses.part]
+    records["size_factor"] = np.sqrt(np.maximum(sizes / typical, 1e-3))[poses.part]
     records["holes"] = np.array([len(part.holes) for part in instance.parts])[poses.part]
     records["first_hole"] = np.cumsum(records["holes"]) - records["holes"]
     outlines, boxes = _outlines(poses, cell, has_time)
@@ -132,7 +132,7 @@ def _outlines(
     poses: Poses, cell: float, has_time: Callable[[], bool]
 ) -> tuple[Outlines, NDArray[np.int32]]:
     polygons = polygons_in_cells(poses, cell)
-    inset, growth = hair(polygons), poses.clearance / cell / 2
+    inset, growth = touch_inset(polygons), poses.clearance / cell / 2
     boxes, chains, lengths, holes = [], [], [], []
     for part, polygon in enumerate(polygons):
         if not has_time():

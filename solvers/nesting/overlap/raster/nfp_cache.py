@@ -15,9 +15,9 @@ from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64
 from packbench.solvers.nesting.overlap.raster.nfp_spans import (
     MAX_LAYERS,
     MAX_LINES,
-    SHEET,
+    SPAN_BUFFER,
     Outlines,
-    Sheet,
+    SpanBuffer,
     sum_views,
 )
 from packbench.solvers.nesting.overlap.raster.tiles import SIDE
@@ -39,13 +39,16 @@ POSE_RECORD = np.dtype(
         ("level", np.int32),  # That of the lattice on which it looks for a new place.
         ("first_hole", np.int32),  # Its holes are `holes` rows of `Outlines.holes` from this on.
         ("holes", np.int32),
-        ("heft", np.float32),  # Overlap costs its depth times the hefts of both parts.
+        (
+            "size_factor",
+            np.float32,
+        ),  # Overlap costs its depth times the size_factors of both parts.
     ]
 )
 # Layer k of line n is the (low, high) pair of `spans` at start + k × step + 2n.
 _LINES = np.dtype([("start", np.int32), ("step", np.int32), ("layers", np.int32)])
 _SLOT = np.dtype([("key", np.int64), ("rows", _LINES), ("columns", _LINES)])
-_STOCK = np.dtype([("filled", np.int64), ("tables", np.int64), ("sheet", SHEET)])
+_USAGE = np.dtype([("filled", np.int64), ("tables", np.int64), ("buffer", SPAN_BUFFER)])
 Slot = Any
 """A record of type `_SLOT`."""
 Lines = Any
@@ -57,7 +60,7 @@ class Tables(NamedTuple):
     outlines: Outlines
     slots: NDArray[np.void]
     spans: NDArray[np.int16]
-    stock: Any
+    usage: Any
     builder: int
     """The address of `_build` in this process."""
 
@@ -68,7 +71,7 @@ def empty_tables(poses: NDArray[np.void], outlines: Outlines, megabytes: float) 
     wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MAX_SLOTS - 1, room // 512)
     slots = np.zeros(1 << wanted.bit_length(), _SLOT)
     spans = np.empty(np.clip((room - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
-    tables = Tables(poses, outlines, slots, spans, np.zeros(1, _STOCK)[0], builder=0)
+    tables = Tables(poses, outlines, slots, spans, np.zeros(1, _USAGE)[0], builder=0)
     return tables._replace(builder=address_of(_build, tables, 0, 0, 0))
 
 
@@ -105,16 +108,18 @@ def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
 
 
 @inline_kernel
-def _keep(sheet: Sheet, spans: NDArray[np.int16], filled: int, count: int, turned: bool) -> int:
-    """Copy the sheet's lines, with empty ones for tiles to hang over. Gives the layers."""
+def _keep(
+    buffer: SpanBuffer, spans: NDArray[np.int16], filled: int, count: int, turned: bool
+) -> int:
+    """Copy the buffer's lines, with empty ones for tiles to hang over. Gives the layers."""
     layers, step = 1, 2 * (count + SIDE)
     for line in range(count):
-        layers = max(layers, sheet.counts[line])
+        layers = max(layers, buffer.counts[line])
     for at in range(filled, filled + 2 * SIDE + layers * step, 2):
         spans[at], spans[at + 1] = _EMPTY, -_EMPTY
     for line in range(count):
-        for layer in range(sheet.counts[line]):
-            low, high = sheet.spans[line, layer, 0], sheet.spans[line, layer, 1]
+        for layer in range(buffer.counts[line]):
+            low, high = buffer.spans[line, layer, 0], buffer.spans[line, layer, 1]
             at = filled + 2 * SIDE + layer * step + 2 * line
             # A quarter turn took y to -x.
             spans[at], spans[at + 1] = (-high, -low) if turned else (int64(low), int64(high))
@@ -123,22 +128,22 @@ def _keep(sheet: Sheet, spans: NDArray[np.int16], filled: int, count: int, turne
 
 @inner_kernel
 def _build(tables: Tables, moving: int, fixed: int, level: int) -> int:
-    stock, slots = tables.stock, tables.slots
-    if stock.filled + _LARGEST_TABLE > len(tables.spans) or 2 * stock.tables >= len(slots):
+    usage, slots = tables.usage, tables.slots
+    if usage.filled + _LARGEST_TABLE > len(tables.spans) or 2 * usage.tables >= len(slots):
         for at in range(len(slots)):
             slots[at].key = 0
-        stock.filled = stock.tables = 0
+        usage.filled = usage.tables = 0
     key = _key(len(tables.poses), moving, fixed, level)
     at, own, its = _find(slots, key), tables.poses[moving], tables.poses[fixed]
     for view in range(2):
         first = (its.left - own.right if view else its.bottom - own.top) >> level
         count = ((its.right - own.left if view else its.top - own.bottom) >> level) + 2 - first
         one, other = 4 * fixed + view, 4 * moving + view + 2
-        sum_views(stock.sheet, tables.outlines, one, other, level, first, count)
+        sum_views(usage.buffer, tables.outlines, one, other, level, first, count)
         lines = slots[at].columns if view else slots[at].rows
-        lines.layers = _keep(stock.sheet, tables.spans, stock.filled, count, view == 1)
-        lines.start, lines.step = stock.filled + 2 * (SIDE - first), 2 * (count + SIDE)
-        stock.filled += 2 * SIDE + lines.layers * lines.step
+        lines.layers = _keep(usage.buffer, tables.spans, usage.filled, count, view == 1)
+        lines.start, lines.step = usage.filled + 2 * (SIDE - first), 2 * (count + SIDE)
+        usage.filled += 2 * SIDE + lines.layers * lines.step
     slots[at].key = key
-    stock.tables += 1
+    usage.tables += 1
     return at

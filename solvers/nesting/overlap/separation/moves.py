@@ -9,14 +9,14 @@ from packbench.solvers.kernels.simd import less_mask, reduce_min, trailing_zeros
 from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
 from packbench.solvers.nesting.overlap.raster.tiles import LANES, SIDE, broadcast, load
 from packbench.solvers.nesting.overlap.separation.penetration import (
-    OFF_THE_STRIP,
+    OUT_OF_BOUNDS,
     fill_field,
     tile_costs,
 )
 from packbench.solvers.nesting.overlap.separation.state import (
     MAX_TILES,
     POSE,
-    Board,
+    State,
     X,
     Y,
     is_lifted,
@@ -29,7 +29,7 @@ Spot = tuple[float, int, int]
 # How often a descent follows a slope beyond its tile before it looks closer.
 _MAX_STEPS = 3
 # The depth, in steps of its lattice, that a descent may hope to shed on the finer ones.
-_HOPE = 2.0
+_EXPECTED_GAIN = 2.0
 # The share of scans on a long strip that look around the part, and not at a random stretch.
 _NEAR_SHARE = 0.5
 # The cheapest tiles of a scan from which to descend: more find tighter gaps, at a descent each.
@@ -45,117 +45,120 @@ def finer(level: int) -> int:
 
 
 @inline_kernel
-def _cheapest(board: Board, costs: Any, preferred: int) -> tuple[float, int]:
+def _cheapest(state: State, costs: Any, preferred: int) -> tuple[float, int]:
     """The least cost and its lane. Ties go to the preferred lane, or else to a random one."""
     cost = reduce_min(costs)
     ties = ~less_mask(broadcast(cost), costs)
-    start = preferred if (ties >> preferred) & 1 else random_below(board, LANES)
+    start = preferred if (ties >> preferred) & 1 else random_below(state, LANES)
     return cost, trailing_zeros(ties & (-1 << start) or ties)
 
 
 @inner_kernel
 def descend(
-    board: Board, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limit: float
+    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limit: float
 ) -> Spot:
     """Go to the cheapest point of ever finer tiles around (x, y).
 
     It gives up, with an estimate above `limit`, once finer tiles are unlikely to get below that.
     """
-    rightmost, highest = board.length - tables.poses[pose].width, tables.poses[pose].highest
+    rightmost, highest = state.length - tables.poses[pose].width, tables.poses[pose].highest
     steps = 0
     while True:
-        extent, lean = (SIDE - 1) << level, random_below(board, 4)
+        extent, lean = (SIDE - 1) << level, random_below(state, 4)
         left = max(0, min(x - ((3 + (lean & 1)) << level), rightmost - extent))
         bottom = max(0, min(y - ((3 + (lean >> 1)) << level), highest - extent))
         here = min((x - left) >> level, SIDE - 1) * SIDE + min((y - bottom) >> level, SIDE - 1)
-        costs = tile_costs(board, tables, part, pose, left, bottom, level)
-        cost, lane = _cheapest(board, costs, here)
+        costs = tile_costs(state, tables, part, pose, left, bottom, level)
+        cost, lane = _cheapest(state, costs, here)
         x, y = left + (lane // SIDE << level), bottom + (lane % SIDE << level)
         at_side = (x == left and x > 0) or (x == left + extent and x < rightmost)
         at_end = (y == bottom and y > 0) or (y == bottom + extent and y < highest)
         if (at_side or at_end) and cost > 0 and steps < _MAX_STEPS:
             steps += 1
-        elif level == 0 or cost - _HOPE * (1 << level) * tables.poses[pose].heft > limit:
+        elif (
+            level == 0
+            or cost - _EXPECTED_GAIN * (1 << level) * tables.poses[pose].size_factor > limit
+        ):
             return float(cost), x, y
         else:
             level = finer(level)
 
 
 @inline_kernel
-def _block_start(board: Board, last: int, tiles: int, level: int, around: int) -> int:
+def _block_start(state: State, last: int, tiles: int, level: int, around: int) -> int:
     """Where a row or column of tiles starts, such that the walls get their share of visits."""
     extent = (tiles * SIDE) << level
     if extent <= last:
-        middle = around if around >= 0 else random_below(board, last + 1)
+        middle = around if around >= 0 else random_below(state, last + 1)
         inside = max(0, min(middle - extent // 2, last - extent + (1 << level)))
         if inside:
             return inside
-    return (last & ((1 << level) - 1)) * random_below(board, 3) // 2
+    return (last & ((1 << level) - 1)) * random_below(state, 3) // 2
 
 
 @inline_kernel
-def _snug_hole(board: Board, tables: Tables, pose: int) -> tuple[int, int]:
+def _snug_hole(state: State, tables: Tables, pose: int) -> tuple[int, int]:
     """The x and y that centre the pose in a hole that it nearly fills, or -1 if this draw has none.
 
     No slope leads there: off centre on both axes, the shortest way out is through the host.
     """
-    own, start = tables.poses[pose], random_below(board, board.parts)
-    for turn in range(board.parts):
-        host = (start + turn) % board.parts
-        its = tables.poses[board.places[host, POSE]]
-        if its.holes and not is_lifted(board, host):
-            hole = tables.outlines.holes[its.first_hole + random_below(board, its.holes)]
+    own, start = tables.poses[pose], random_below(state, state.parts)
+    for turn in range(state.parts):
+        host = (start + turn) % state.parts
+        its = tables.poses[state.places[host, POSE]]
+        if its.holes and not is_lifted(state, host):
+            hole = tables.outlines.holes[its.first_hole + random_below(state, its.holes)]
             across = hole[2] - hole[0] - (own.right - own.left)
             up = hole[3] - hole[1] - (own.top - own.bottom)
             if min(across, up) >= -2 and min(across, up) < _SNUG << own.level:
-                x = board.places[host, X] + hole[0] + across // 2 - own.left
-                y = board.places[host, Y] + hole[1] + up // 2 - own.bottom
+                x = state.places[host, X] + hole[0] + across // 2 - own.left
+                y = state.places[host, Y] + hole[1] + up // 2 - own.bottom
                 return x, y
     return -1, -1
 
 
 @inner_kernel
-def look_elsewhere(board: Board, tables: Tables, part: int, pose: int, limit: float) -> Spot:
+def scan(state: State, tables: Tables, part: int, pose: int, limit: float) -> Spot:
     """Scan the strip, or a part of a large one, on a lattice, and descend from the best tiles."""
     level, highest = int64(tables.poses[pose].level), tables.poses[pose].highest
-    rightmost, shift = board.length - tables.poses[pose].width, level + 3
-    best, tiles = (OFF_THE_STRIP, 0, 0), MAX_TILES
+    rightmost, shift = state.length - tables.poses[pose].width, level + 3
+    best, tiles = (OUT_OF_BOUNDS, 0, 0), MAX_TILES
     if rightmost < 0:
         return best
     across, up = (rightmost >> shift) + 1, (highest >> shift) + 1
     up = min(up, max(int(np.sqrt(tiles)), tiles // across))
     across = min(across, tiles // up)
-    own_x, own_y = board.places[part, X], board.places[part, Y]
-    near = random_below(board, 100) < 100 * _NEAR_SHARE
-    left = _block_start(board, rightmost, across, level, own_x if near else -1)
-    bottom = _block_start(board, highest, up, level, own_y if near else -1)
-    fill_field(board, tables, part, pose, left, bottom, across, up)
-    if pose == board.places[part, POSE]:  # Its own place is known already.
+    own_x, own_y = state.places[part, X], state.places[part, Y]
+    near = random_below(state, 100) < 100 * _NEAR_SHARE
+    left = _block_start(state, rightmost, across, level, own_x if near else -1)
+    bottom = _block_start(state, highest, up, level, own_y if near else -1)
+    fill_field(state, tables, part, pose, left, bottom, across, up)
+    if pose == state.places[part, POSE]:  # Its own place is known already.
         own_column, own_row = (own_x - left) >> level, (own_y - bottom) >> level
         for column in range(max(0, own_column), min(own_column + 2, across * SIDE)):
             for row in range(max(0, own_row), min(own_row + 2, up * SIDE)):
                 tile = column // SIDE * up + row // SIDE
-                board.field[tile * LANES + column % SIDE * SIDE + row % SIDE] = OFF_THE_STRIP
+                state.field[tile * LANES + column % SIDE * SIDE + row % SIDE] = OUT_OF_BOUNDS
     for tile in range(across * up):
-        board.tile_costs[tile] = reduce_min(load(board.field, tile * LANES))
+        state.tile_costs[tile] = reduce_min(load(state.field, tile * LANES))
     for _ in range(_CANDIDATES):
         chosen = 0
         for tile in range(across * up):
-            if board.tile_costs[tile] < board.tile_costs[chosen]:
+            if state.tile_costs[tile] < state.tile_costs[chosen]:
                 chosen = tile
-        if board.tile_costs[chosen] >= OFF_THE_STRIP or best[0] == 0:
+        if state.tile_costs[chosen] >= OUT_OF_BOUNDS or best[0] == 0:
             break
-        board.tile_costs[chosen] = np.inf
-        lane = _cheapest(board, load(board.field, chosen * LANES), 0)[1]
+        state.tile_costs[chosen] = np.inf
+        lane = _cheapest(state, load(state.field, chosen * LANES), 0)[1]
         x = left + ((chosen // up * SIDE + lane // SIDE) << level)
         y = bottom + ((chosen % up * SIDE + lane % SIDE) << level)
-        spot = descend(board, tables, part, pose, x, y, finer(level), min(limit, best[0]))
+        spot = descend(state, tables, part, pose, x, y, finer(level), min(limit, best[0]))
         if spot[0] < best[0]:
             best = spot
     if len(tables.outlines.holes) and best[0] > 0:
-        x, y = _snug_hole(board, tables, pose)
+        x, y = _snug_hole(state, tables, pose)
         if x >= 0:
-            spot = descend(board, tables, part, pose, x, y, int64(0), min(limit, best[0]))
+            spot = descend(state, tables, part, pose, x, y, int64(0), min(limit, best[0]))
             if spot[0] < best[0]:
                 best = spot
     return best

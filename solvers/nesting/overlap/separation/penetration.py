@@ -36,8 +36,8 @@ from packbench.solvers.nesting.overlap.raster.tiles import (
 )
 from packbench.solvers.nesting.overlap.separation.state import (
     POSE,
-    Board,
     Pose,
+    State,
     X,
     Y,
     meeting,
@@ -47,7 +47,7 @@ from packbench.solvers.nesting.overlap.separation.state import (
 
 Spans = NDArray[np.int16]
 
-OFF_THE_STRIP = 1e30
+OUT_OF_BOUNDS = 1e30
 STEEPNESS = 3
 """The extra cost of depth up to the knee. It favours few deep overlaps over many slight ones."""
 _COLUMN = (np.arange(LANES) // SIDE).astype(np.int16)
@@ -64,21 +64,21 @@ def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
 
 
 @inline_kernel
-def pair_cost(board: Board, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
+def pair_cost(state: State, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
     """Before weights. The two boxes must overlap."""
-    fixed = int64(board.places[other, POSE])
+    fixed = int64(state.places[other, POSE])
     way = -1 if pose > fixed else 1
-    dx, dy = way * (x - board.places[other, X]), way * (y - board.places[other, Y])
+    dx, dy = way * (x - state.places[other, X]), way * (y - state.places[other, Y])
     slot, spans = slot_of(tables, pose, fixed, int64(0)), tables.spans
     depth = min(_depth_along(spans, slot.rows, dy, dx), _depth_along(spans, slot.columns, dx, dy))
-    depth += STEEPNESS * min(depth, board.knee)
-    return depth * tables.poses[pose].heft * tables.poses[fixed].heft
+    depth += STEEPNESS * min(depth, state.knee)
+    return depth * tables.poses[pose].size_factor * tables.poses[fixed].size_factor
 
 
 @inline_kernel
-def _seen_by_table(offset: int, level: int, mirrored: bool) -> int:
+def _seen_by_table(offset: int, level: int, swapped: bool) -> int:
     """Where a tile starts, in a table in which the other part may be the one that moves."""
-    return -offset - ((SIDE - 1) << level) if mirrored else offset
+    return -offset - ((SIDE - 1) << level) if swapped else offset
 
 
 @inline_kernel
@@ -88,10 +88,10 @@ def _line_at(lines: Lines, offset: int, level: int) -> int:
 
 @inline_kernel
 def _tile_depths(
-    board: Board, spans: Spans, slot: Slot, dx: int, dy: int, level: int, mirrored: bool
+    state: State, spans: Spans, slot: Slot, dx: int, dy: int, level: int, swapped: bool
 ) -> Any:
     """For the tile whose first point is at this offset from the fixed part."""
-    dx, dy = _seen_by_table(dx, level, mirrored), _seen_by_table(dy, level, mirrored)
+    dx, dy = _seen_by_table(dx, level, swapped), _seen_by_table(dy, level, swapped)
     stride = broadcast(np.int16(1 << level))
     sideways = upright = broadcast(np.int16(0))
     xs = broadcast(np.int16(dx)) + load(_COLUMN, 0) * stride
@@ -107,23 +107,23 @@ def _tile_depths(
         upright = maximum(upright, minimum(ys - low, high - ys))
         at += slot.columns.step
     depths = minimum(sideways, upright)
-    if mirrored:
+    if swapped:
         depths = reverse(depths)
-    shallow = minimum(depths, broadcast(np.int16(board.knee)))
+    shallow = minimum(depths, broadcast(np.int16(state.knee)))
     return as_float32(depths + shallow * broadcast(np.int16(STEEPNESS)))
 
 
 @inline_kernel
-def _walls(board: Board, pose: Pose, x: int, y: int, level: int) -> Any:
+def _walls(state: State, pose: Pose, x: int, y: int, level: int) -> Any:
     """Nothing for the tile's points that keep the part on the strip, a vast cost for the rest."""
-    last_column = min(SIDE, (board.length - pose.width - x) >> level)
+    last_column = min(SIDE, (state.length - pose.width - x) >> level)
     last_row = min(SIDE, (pose.highest - y) >> level)
     beyond = maximum(
         load(_COLUMN, 0) - broadcast(np.int16(last_column)),
         load(_ROW, 0) - broadcast(np.int16(last_row)),
     )
     outside = as_float32(maximum(beyond, broadcast(np.int16(0))))
-    return outside * broadcast(np.float32(OFF_THE_STRIP))
+    return outside * broadcast(np.float32(OUT_OF_BOUNDS))
 
 
 @inline_kernel
@@ -138,16 +138,16 @@ def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None
 
 @inline_kernel
 def tile_costs(
-    board: Board, tables: Tables, part: int, pose: int, x: int, y: int, level: int
+    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int
 ) -> Any:
     """The costs of the lifted part on the tile that starts at (x, y)."""
     own, extent = tables.poses[pose], (SIDE - 1) << level
-    costs, box = _walls(board, own, x, y, level), swept_box(own, x, y, extent, extent)
-    for first in range(0, board.parts, LANES):
+    costs, box = _walls(state, own, x, y, level), swept_box(own, x, y, extent, extent)
+    for first in range(0, state.parts, LANES):
         # Waiting for memory takes longer than the sums, so ask for all neighbours' lines at once.
-        others = ahead = meeting(board, first, box)
+        others = ahead = meeting(state, first, box)
         while ahead:
-            place = board.places[first + trailing_zeros(ahead)]
+            place = state.places[first + trailing_zeros(ahead)]
             ahead &= ahead - 1
             fixed = int64(place[POSE])
             slot = likely_slot(tables, pose, fixed, level)
@@ -158,18 +158,18 @@ def tile_costs(
         while others:
             other = first + trailing_zeros(others)
             others &= others - 1
-            fixed = int64(board.places[other, POSE])
+            fixed = int64(state.places[other, POSE])
             slot = slot_of(tables, pose, fixed, level)
-            dx, dy = x - board.places[other, X], y - board.places[other, Y]
-            depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
-            price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
+            dx, dy = x - state.places[other, X], y - state.places[other, Y]
+            depths = _tile_depths(state, tables.spans, slot, dx, dy, level, pose > fixed)
+            price = own.size_factor * tables.poses[fixed].size_factor * weight(state, part, other)
             costs = costs + depths * broadcast(np.float32(price))
     return costs
 
 
 @inline_kernel
 def fill_field(
-    board: Board, tables: Tables, part: int, pose: int, x: int, y: int, across: int, up: int
+    state: State, tables: Tables, part: int, pose: int, x: int, y: int, across: int, up: int
 ) -> None:
     """Write to `field` the costs on a block of tiles at the pose's own level, column by column."""
     own = tables.poses[pose]
@@ -177,26 +177,26 @@ def fill_field(
     shift, stride = level + 3, 1 << level
     for column in range(across):
         for row in range(up):
-            walls = _walls(board, own, x + (column << shift), y + (row << shift), level)
-            store(board.field, (column * up + row) * LANES, walls)
+            walls = _walls(state, own, x + (column << shift), y + (row << shift), level)
+            store(state.field, (column * up + row) * LANES, walls)
     box = swept_box(own, x, y, (across << shift) - stride, (up << shift) - stride)
-    for first in range(0, board.parts, LANES):
-        others = meeting(board, first, box)
+    for first in range(0, state.parts, LANES):
+        others = meeting(state, first, box)
         while others:
             other = first + trailing_zeros(others)
             others &= others - 1
-            fixed = int64(board.places[other, POSE])
+            fixed = int64(state.places[other, POSE])
             slot = slot_of(tables, pose, fixed, level)
-            price = own.heft * tables.poses[fixed].heft * weight(board, part, other)
+            price = own.size_factor * tables.poses[fixed].size_factor * weight(state, part, other)
             prices = broadcast(np.float32(price))
-            left = max(0, (board.lefts[other] - own.right - x + stride) >> shift)
-            bottom = max(0, (board.bottoms[other] - own.top - y + stride) >> shift)
-            right = min(across - 1, (board.rights[other] - own.left - x - 1) >> shift)
-            top = min(up - 1, (board.tops[other] - own.bottom - y - 1) >> shift)
+            left = max(0, (state.lefts[other] - own.right - x + stride) >> shift)
+            bottom = max(0, (state.bottoms[other] - own.top - y + stride) >> shift)
+            right = min(across - 1, (state.rights[other] - own.left - x - 1) >> shift)
+            top = min(up - 1, (state.tops[other] - own.bottom - y - 1) >> shift)
             for column in range(left, right + 1):
-                dx = x + (column << shift) - board.places[other, X]
+                dx = x + (column << shift) - state.places[other, X]
                 for row in range(bottom, top + 1):
-                    dy = y + (row << shift) - board.places[other, Y]
-                    depths = _tile_depths(board, tables.spans, slot, dx, dy, level, pose > fixed)
+                    dy = y + (row << shift) - state.places[other, Y]
+                    depths = _tile_depths(state, tables.spans, slot, dx, dy, level, pose > fixed)
                     at = (column * up + row) * LANES
-                    store(board.field, at, load(board.field, at) + depths * prices)
+                    store(state.field, at, load(state.field, at) + depths * prices)

@@ -20,8 +20,8 @@ _FAR = 2**31 - 1
 # Parts whose numbers differ by this share their weights, which bounds the table and does no harm.
 WEIGHT_ROWS = 256
 
-_CLASH = np.dtype([("one", np.int16), ("other", np.int16), ("cost", np.float32)])
-_BOARD = np.dtype(
+_OVERLAP = np.dtype([("one", np.int16), ("other", np.int16), ("cost", np.float32)])
+_STATE = np.dtype(
     [
         # Each part's box. One that is lifted off the strip has its left side far away.
         *((side, np.int32, MAX_PARTS) for side in ("lefts", "bottoms", "rights", "tops")),
@@ -31,68 +31,68 @@ _BOARD = np.dtype(
         ("places", np.int32, (MAX_PARTS, 3)),  # The pose, x and y of each part.
         ("best", np.int32, (MAX_PARTS, 3)),  # The places with the least overlap in this attempt.
         ("elsewhere", np.float32, MAX_PARTS),  # What the best other place cost, when last seen.
-        ("clashes", _CLASH, 8 * MAX_PARTS),
+        ("overlaps", _OVERLAP, 8 * MAX_PARTS),
         ("queue", np.int16, MAX_PARTS),
         ("is_queued", np.uint8, MAX_PARTS),
         ("parts", np.int64),
         ("length", np.int64),
         ("knee", np.int64),  # The depth up to which the cost of an overlap rises steeply.
         ("random", np.uint64),
-        ("clash_count", np.int64),
+        ("overlap_count", np.int64),
         ("queue_length", np.int64),
         ("moves", np.int64),
         ("stale", np.int64),  # Sweeps since the overlap last fell by much.
         ("strikes", np.int64),
-        ("most_strikes", np.int64),
+        ("max_strikes", np.int64),
         ("least", np.float64),  # The overlap of `best`.
         ("least_before", np.float64),  # The same at the last strike.
         ("fade", np.float64),  # Times a stored weight, this gives the true one.
     ]
 )
-Board = Any
-"""A record of type `_BOARD`."""
+State = Any
+"""A record of type `_STATE`."""
 Pose = Any
 """A record of type `POSE_RECORD`."""
 Box = tuple[int, int, int, int]
 
 
-def empty_boards(first_poses: NDArray[np.int64], seed: int) -> NDArray[np.void]:
-    """An array of one board: unlike a bare record, it can still be written after pickling."""
-    boards = np.zeros(1, _BOARD)
-    board = boards[0]
-    board["parts"], board["random"], board["fade"] = len(first_poses), seed, 1
-    board["lefts"][:] = _FAR
-    board["places"][: len(first_poses), POSE] = first_poses
-    return boards
+def new_state(first_poses: NDArray[np.int64], seed: int) -> NDArray[np.void]:
+    """An array of one state: unlike a bare record, it can still be written after pickling."""
+    states = np.zeros(1, _STATE)
+    state = states[0]
+    state["parts"], state["random"], state["fade"] = len(first_poses), seed, 1
+    state["lefts"][:] = _FAR
+    state["places"][: len(first_poses), POSE] = first_poses
+    return states
 
 
 @inline_kernel
-def random_below(board: Board, bound: int) -> int:
+def random_below(state: State, bound: int) -> int:
     """From the high bits of Knuth's 64-bit linear congruential generator."""
-    board.random = board.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int64(board.random >> np.uint64(32)) * bound >> 32
+    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int64(state.random >> np.uint64(32)) * bound >> 32
 
 
 @inline_kernel
-def weight(board: Board, one: int, other: int) -> float:
-    return max(1.0, board.weights[one & (WEIGHT_ROWS - 1), other & (WEIGHT_ROWS - 1)] * board.fade)
+def weight(state: State, one: int, other: int) -> float:
+    return max(1.0, state.weights[one & (WEIGHT_ROWS - 1), other & (WEIGHT_ROWS - 1)] * state.fade)
 
 
 @inline_kernel
-def lift(board: Board, part: int) -> None:
-    board.lefts[part] = _FAR
+def lift(state: State, part: int) -> None:
+    state.lefts[part] = _FAR
 
 
 @inline_kernel
-def is_lifted(board: Board, part: int) -> bool:
-    return board.lefts[part] == _FAR
+def is_lifted(state: State, part: int) -> bool:
+    return state.lefts[part] == _FAR
 
 
 @inline_kernel
-def put(board: Board, poses: NDArray[np.void], part: int, pose: int, x: int, y: int) -> None:
-    board.places[part, POSE], board.places[part, X], board.places[part, Y] = pose, x, y
+def put(state: State, poses: NDArray[np.void], part: int, pose: int, x: int, y: int) -> None:
+    state.places[part, POSE], state.places[part, X], state.places[part, Y] = pose, x, y
     box = swept_box(poses[pose], x, y, 0, 0)
-    board.lefts[part], board.bottoms[part], board.rights[part], board.tops[part] = box
+    state.lefts[part], state.bottoms[part], state.rights[part], state.tops[part] = box
 
 
 @inline_kernel
@@ -102,12 +102,12 @@ def swept_box(pose: Pose, x: int, y: int, across: int, up: int) -> Box:
 
 
 @inline_kernel
-def meeting(board: Board, first: int, box: Box) -> int:
+def meeting(state: State, first: int, box: Box) -> int:
     """A bit for each of the 64 parts from `first` on whose box overlaps this one."""
     left, bottom, right, top = box
     return (
-        less_mask(load(board.lefts, first), broadcast(np.int32(right)))
-        & less_mask(load(board.bottoms, first), broadcast(np.int32(top)))
-        & less_mask(broadcast(np.int32(left)), load(board.rights, first))
-        & less_mask(broadcast(np.int32(bottom)), load(board.tops, first))
+        less_mask(load(state.lefts, first), broadcast(np.int32(right)))
+        & less_mask(load(state.bottoms, first), broadcast(np.int32(top)))
+        & less_mask(broadcast(np.int32(left)), load(state.rights, first))
+        & less_mask(broadcast(np.int32(bottom)), load(state.tops, first))
     )

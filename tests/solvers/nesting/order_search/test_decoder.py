@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 import packbench
 from packbench.problems.nesting import Instance, Part, check
 from packbench.solvers.nesting.geometry.box_columns import in_columns
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Poses
 from packbench.solvers.nesting.order_search.criteria import CENTRE, LENGTH, Criterion
 from packbench.solvers.nesting.order_search.decoder import Decoder
-from packbench.solvers.nesting.reference import ReferenceDecoder
+from packbench.solvers.nesting.order_search.shapes import Arrangement, Poses
 
 seeds = st.integers(0, 10**6)
 
@@ -58,20 +57,20 @@ def assert_feasible(poses, arrangement):
 @pytest.mark.parametrize("criterion", Criterion)
 @settings(max_examples=8)
 @given(seed=seeds)
-def test_it_agrees_with_the_plain_decoder(criterion, seed):
+def test_it_agrees_with_the_plain_decoder(reference_decoder, criterion, seed):
     rng = np.random.default_rng(seed)
     poses = Poses(random_instance(rng))
     order = random_order(poses.instance, rng)
     assert_same(
-        decoder(poses, criterion).decode(order), ReferenceDecoder(poses, criterion).decode(order)
+        decoder(poses, criterion).decode(order), reference_decoder(poses, criterion).decode(order)
     )
 
 
-def test_it_agrees_on_a_public_instance(mirror):
+def test_it_agrees_on_a_public_instance(reference_decoder, mirror):
     poses = Poses(packbench.load("nesting/paper#blaz").data)
     order = random_order(poses.instance, np.random.default_rng(0))
     assert_same(
-        decoder(poses).decode(order), ReferenceDecoder(poses, Criterion.HYBRID).decode(order)
+        decoder(poses).decode(order), reference_decoder(poses, Criterion.HYBRID).decode(order)
     )
 
 

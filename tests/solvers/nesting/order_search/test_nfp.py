@@ -5,12 +5,49 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packbench.datasets.catalogue import fetch_set
-from packbench.datasets.nesting.esicup_xml import published_no_fit_polygons
 from packbench.datasets.source import Source
-from packbench.solvers.nesting.order_search.nfp import no_fit_edges
-from packbench.solvers.nesting.reference import just_touch
+from packbench.problems.nesting.instance import Instance, Part, turned
+from packbench.solvers.nesting.order_search import nfp
+from packbench.solvers.nesting.order_search.shapes import Poses
 
 SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]], float)
+
+
+def no_fit_edges(fixed, moving):
+    """Returns one polygon as [edge, end, axis], for the corners of the bounding boxes."""
+    parts = Part("fixed", 1, fixed, (), (0.0,)), Part("moving", 1, moving, (), (0.0,))
+    poses = Poses(Instance(max(part.height(0) for part in parts), parts))
+    shapes = poses.shapes(list(poses.covers(max(len(fixed), len(moving), 4))))
+    rows = np.empty((1024, nfp.COLUMNS))
+    while (end := nfp.add_no_fit(rows, 0, shapes, 0, 1)) == nfp.FULL:
+        rows = np.empty((4 * len(rows), nfp.COLUMNS))
+    edges = rows[int(rows[0, nfp.SUMS_END]) : end, None]
+    along = edges[:, 0, [nfp.START, nfp.STOP], None]
+    return edges[..., [nfp.X, nfp.Y]] + along * edges[..., [nfp.DX, nfp.DY]]
+
+
+def just_touch(fixed, moving, edges, tolerance):
+    """Says whether the parts touch, and no more, at five positions along each of these edges."""
+    positions = np.linspace(edges[:, 0], edges[:, 1], 5).reshape(-1, 2)
+    still = shapely.Polygon(fixed - fixed.min(axis=0))
+    moved = shapely.polygons(moving - moving.min(axis=0) + positions[:, None])
+    overlap = shapely.intersects(still.buffer(-tolerance), moved)
+    return bool(shapely.dwithin(still, moved, tolerance).all() and not overlap.any())
+
+
+def published_no_fit_polygons(root):
+    """Yields the fixed ring, the moving ring and the edges of each polygon in an ESICUP file."""
+    rings = {
+        polygon.get("id"): np.array(
+            [(each.get("x0"), each.get("y0")) for each in polygon.iterfind("lines/segment")], float
+        )
+        for polygon in root.iterfind("polygons/polygon")
+    }
+    for entry in root.iterfind("nfps/nfp"):
+        fixed, moving, result = (
+            turned(rings[each.get("idPolygon")], float(each.get("angle", 0))) for each in entry
+        )
+        yield fixed, moving, np.stack((result, np.roll(result, -1, axis=0)), axis=1)
 
 
 def star(rng):
@@ -53,7 +90,7 @@ def test_it_agrees_with_every_sound_polygon_of_the_esicup_files(mirror, name, sa
     paths = (*fetch_set("nesting/paper"), *fetch_set("nesting/jigsaws"))
     [path] = (path for path in paths if path.stem == name)
     agreements = []
-    for fixed, moving, _, theirs in published_no_fit_polygons(Source(path).xml):
+    for fixed, moving, theirs in published_no_fit_polygons(Source(path).xml):
         ours = no_fit_edges(fixed, moving)
         distance = shapely.hausdorff_distance(*map(shapely.multilinestrings, (ours, theirs)))
         agreements.append(distance <= 0.01)

@@ -13,9 +13,9 @@ from packbench import Budget, Context, InputError
 from packbench.problems.nesting import check
 from packbench.solvers.nesting.annealing import Annealing
 from packbench.solvers.nesting.genetic import GeneticAlgorithm, order_crossover
-from packbench.solvers.nesting.geometry.orientations import Poses
 from packbench.solvers.nesting.order_search.base import Orders
 from packbench.solvers.nesting.order_search.criteria import Criterion
+from packbench.solvers.nesting.order_search.shapes import Poses
 from packbench.solvers.nesting.tabu import TabuSearch, draw_swaps
 
 CONVEX = packbench.load("nesting/convex#convex26").data

@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from packbench.solvers.nesting.overlap.restarts import Race
+from packbench.solvers.nesting.overlap.restarts import RestartSchedule
 
 ROUNDS = 100
 
@@ -21,7 +21,7 @@ class Entrant:
 def raced(lanes, failures_a_round):
     """The lengths that run in each round. The third entrant is the best."""
     lengths = (abs(number - 2) + 100 for number in count())
-    race, history = Race(lambda: Entrant(next(lengths)), lanes), []
+    race, history = RestartSchedule(lambda: Entrant(next(lengths)), lanes), []
     for done in range(1, ROUNDS + 1):
         history.append([search.length for search in race.running])
         for search in race.running:

@@ -5,14 +5,14 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.problems.nesting import check
+from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.compaction.lp import Compactor
-from packbench.solvers.nesting.overlap.poses import Arrangement, Poses
-from packbench.solvers.nesting.overlap.raster.grid import lay_grid
+from packbench.solvers.nesting.overlap.raster.grid import make_grid
 from packbench.solvers.nesting.overlap.shelves import shelved
 
 
 def compacted(poses, arrangement):
-    grid = lay_grid(poses, 300, lambda: True)
+    grid = make_grid(poses, 300, lambda: True)
     return Compactor(poses, grid, lambda: True).compact(arrangement, np.inf)
 
 

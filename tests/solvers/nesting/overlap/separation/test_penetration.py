@@ -12,33 +12,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packbench.solvers.kernels.simd import store
-from packbench.solvers.nesting.overlap.poses import Poses
-from packbench.solvers.nesting.overlap.raster.grid import lay_grid, polygons_in_cells, posed
+from packbench.solvers.nesting.geometry.poses import Poses
+from packbench.solvers.nesting.overlap.raster.grid import make_grid, polygons_in_cells, posed
 from packbench.solvers.nesting.overlap.raster.nfp_cache import empty_tables
 from packbench.solvers.nesting.overlap.raster.tiles import SIDE
 from packbench.solvers.nesting.overlap.separation import penetration
-from packbench.solvers.nesting.overlap.separation.state import empty_boards, put
+from packbench.solvers.nesting.overlap.separation.state import new_state, put
 
 KNEE = 2
 
 
 @numba.njit(_nrt=False)
-def compiled_costs(board, tables, fixed, pose, x, y, at_once, one_by_one):
+def compiled_costs(state, tables, fixed, pose, x, y, at_once, one_by_one):
     """Of `pose` on the tile at (x, y), beside `fixed` at (100, 100)."""
-    put(board, tables.poses, 0, fixed, 100, 100)
-    store(at_once, 0, penetration.tile_costs(board, tables, 1, pose, x, y, np.int64(0)))
+    put(state, tables.poses, 0, fixed, 100, 100)
+    store(at_once, 0, penetration.tile_costs(state, tables, 1, pose, x, y, np.int64(0)))
     own, its = tables.poses[pose], tables.poses[fixed]
     for lane in range(len(one_by_one)):
         dx, dy = x + lane // SIDE - 100, y + lane % SIDE - 100
         across = its.left - own.right < dx < its.right - own.left
         if across and its.bottom - own.top < dy < its.top - own.bottom:
-            one_by_one[lane] = penetration.pair_cost(board, tables, pose, dx + 100, dy + 100, 0)
+            one_by_one[lane] = penetration.pair_cost(state, tables, pose, dx + 100, dy + 100, 0)
 
 
 class Pair:
     def __init__(self, instance, rng):
         poses = Poses(instance.data, 4)
-        self.grid = grid = lay_grid(poses, 12, lambda: True)
+        self.grid = grid = make_grid(poses, 12, lambda: True)
         grid.poses["highest"] = 1000
         self.poses = rng.integers(len(poses.part), size=2).tolist()
         self.corner = rng.integers(92, 102, size=2).tolist()
@@ -51,11 +51,11 @@ class Pair:
         ]
 
     def costs(self):
-        board = empty_boards(np.array(self.poses), 0)[0]
-        board["length"], board["knee"] = 1000, KNEE
+        state = new_state(np.array(self.poses), 0)[0]
+        state["length"], state["knee"] = 1000, KNEE
         found = np.zeros((2, SIDE * SIDE), np.float32)
         tables = empty_tables(self.grid.poses, self.grid.outlines, 1)
-        compiled_costs(board, tables, *self.poses, *self.corner, *found)
+        compiled_costs(state, tables, *self.poses, *self.corner, *found)
         return found
 
     def points(self):
@@ -72,8 +72,8 @@ class Pair:
             for steps in count()
             if not all(self.shapes[0].intersects(self.moved(point + steps * way)) for way in ways)
         )
-        hefts = self.grid.poses["heft"][self.poses].prod()
-        return (depth + penetration.STEEPNESS * min(depth, KNEE)) * hefts
+        size_factors = self.grid.poses["size_factor"][self.poses].prod()
+        return (depth + penetration.STEEPNESS * min(depth, KNEE)) * size_factors
 
 
 @given(st.integers(0, 10**6))

@@ -1,8 +1,8 @@
 """Reports the searches' layouts, and decides which of them the linear programme finishes."""
 
 from packbench.solvers.contract import Context
+from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.compaction.lp import Compactor
-from packbench.solvers.nesting.overlap.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.raster.grid import Grid
 from packbench.solvers.nesting.overlap.shrink import Search
 
@@ -16,7 +16,7 @@ _NEARLY_PERFECT = 1.05
 _SAME = 1e-9
 
 
-class Finish:
+class Incumbent:
     def __init__(self, poses: Poses, run: Context) -> None:
         self.poses, self.run = poses, run
         self.shortest = poses.shortest()

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packbench.solvers.kernels.jit import inline_kernel, no_alloc_kernel
-from packbench.solvers.nesting.overlap.outlines import Mesh
+from packbench.solvers.nesting.geometry.outlines import Mesh
 
 Points = NDArray[np.float64]
 Numbers = NDArray[np.int64]

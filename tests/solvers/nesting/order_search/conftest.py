@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pytest
 import shapely
 from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import Ring, turned
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.nesting.geometry.orientations import Arrangement, Poses
 from packbench.solvers.nesting.order_search.criteria import (
     AREA,
     CENTRE,
@@ -19,14 +19,18 @@ from packbench.solvers.nesting.order_search.criteria import (
     TIE,
     Criterion,
 )
+from packbench.solvers.nesting.order_search.shapes import Arrangement, Poses
 
 # As shares of the strip's width: how deep a point must be to count as inside, and the grid that
 # edges are snapped to where they meet.
 _DEPTH, _GRID = 1e-9, 2.0**-46
-# Positions tried along each edge.
-_SAMPLES = 5
 
 Geometries = NDArray[Any]
+
+
+@pytest.fixture(scope="session")
+def reference_decoder():
+    return ReferenceDecoder
 
 
 class ReferenceDecoder:
@@ -112,15 +116,6 @@ def minkowski_sums(fixed: Sequence[Ring], moving: Sequence[Ring]) -> Geometries:
     """For each pair of convex pieces, the positions at which the moving one meets the fixed one."""
     differences = [(a[:, None] - b).reshape(-1, 2) for a in fixed for b in moving]
     return shapely.convex_hull([shapely.linestrings(points) for points in differences])
-
-
-def just_touch(fixed: Ring, moving: Ring, edges: FloatArray, tolerance: float) -> bool:
-    """Whether the parts touch, and no more, along these edges of a no-fit polygon."""
-    positions = np.linspace(edges[:, 0], edges[:, 1], _SAMPLES).reshape(-1, 2)
-    still = shapely.Polygon(fixed - fixed.min(axis=0))
-    moved = shapely.polygons(moving - moving.min(axis=0) + positions[:, None])
-    overlap = shapely.intersects(still.buffer(-tolerance), moved)
-    return bool(shapely.dwithin(still, moved, tolerance).all() and not overlap.any())
 
 
 def _segments(lines: shapely.Geometry) -> Iterator[FloatArray]:
