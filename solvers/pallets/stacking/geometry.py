@@ -9,7 +9,17 @@ from packbench.problems.fields import as_plain
 from packbench.problems.pallets import Load, Placement
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.pallets.model import LoadPattern, PalletOrder, common_step
-from packbench.solvers.pallets.stacking.maximal_spaces import BOX, COUNT, DX, X1, X2, Y1, Y2, Z1, Z2
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
+    BOX,
+    COUNT,
+    DX,
+    X1,
+    X2,
+    Y1,
+    Y2,
+    Z1,
+    Z2,
+)
 
 LOW, HIGH, POSE = slice(X1, X1 + 3), slice(X2, X2 + 3), slice(DX, DX + 3)
 

@@ -8,17 +8,17 @@ import numpy as np
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.pallets.model import LoadPattern
 from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest, FillResult
-from packbench.solvers.pallets.stacking.beam_search import COMPLETIONS, DONE, advance, new_beam
-from packbench.solvers.pallets.stacking.fallback import towers
-from packbench.solvers.pallets.stacking.five_block import best_layer
-from packbench.solvers.pallets.stacking.geometry import BoxGeometry, pattern_of
-from packbench.solvers.pallets.stacking.maximal_spaces import (
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
     BLOCK_FIELDS,
     BOX,
     Z1,
     LoadingProblem,
     SearchStyle,
 )
+from packbench.solvers.pallets.stacking.beam.search import COMPLETIONS, DONE, advance, new_beam
+from packbench.solvers.pallets.stacking.fallback import towers
+from packbench.solvers.pallets.stacking.five_block import best_layer
+from packbench.solvers.pallets.stacking.geometry import BoxGeometry, pattern_of
 
 # Blocks placed between two looks at the clock, times the load's poses and blocks: milliseconds.
 _WORK_PER_CALL = 100_000

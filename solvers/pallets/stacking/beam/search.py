@@ -10,8 +10,8 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import inner_kernel, int64, no_alloc_kernel
-from packbench.solvers.pallets.stacking.blocks import Scratch, choose_blocks
-from packbench.solvers.pallets.stacking.maximal_spaces import (
+from packbench.solvers.pallets.stacking.beam.blocks import Scratch, choose_blocks
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
     BACK,
     BLOCK_FIELDS,
     BLOCKS,

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from packbench.solvers.pallets.model import PalletOrder
 from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest
-from packbench.solvers.pallets.stacking.beam_search import new_beam
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import BLOCKS, SPACES, load_block
+from packbench.solvers.pallets.stacking.beam.search import new_beam
 from packbench.solvers.pallets.stacking.load_builder import LoadBuilder
-from packbench.solvers.pallets.stacking.maximal_spaces import BLOCKS, SPACES, load_block
 
 SIZE = (5, 4, 4)
 

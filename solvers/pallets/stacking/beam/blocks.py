@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import inner_kernel, int64
-from packbench.solvers.pallets.stacking.maximal_spaces import (
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
     BACK,
     BLOCKS,
     FRONT,

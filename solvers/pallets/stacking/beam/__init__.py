@@ -1,0 +1,1 @@
+"""The compiled beam search that fills one pallet."""
