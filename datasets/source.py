@@ -27,7 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HEAD_BYTES = 16384
-_TOO_DEEP = f"it is nested more than {limits.NESTING_DEPTH} levels deep"
+_TOO_DEEP = f"it is nested more than {limits.MAX_NESTING_DEPTH} levels deep"
 
 
 class Source:
@@ -45,12 +45,12 @@ class Source:
     def data(self) -> bytes:
         try:
             with self.path.open("rb") as file:
-                too_large = self.path.stat().st_size > limits.FILE_BYTES
-                data = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+                too_large = self.path.stat().st_size > limits.MAX_FILE_BYTES
+                data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None
-        if too_large or len(data) > limits.FILE_BYTES:
-            raise InputError(f"it is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+        if too_large or len(data) > limits.MAX_FILE_BYTES:
+            raise InputError(f"it is larger than the limit of {limits.MAX_FILE_BYTES // 10**6} MB")
         return data
 
     @cached_property
@@ -94,7 +94,7 @@ class Source:
         except DefusedXmlException:
             raise InputError("it declares XML entities, which are never expanded") from None
         level = [root]
-        for _ in range(limits.NESTING_DEPTH):
+        for _ in range(limits.MAX_NESTING_DEPTH):
             for element in level:
                 element.tag = element.tag.rpartition("}")[2]
             level = [child for element in level for child in element]
@@ -148,7 +148,7 @@ def parse_json(text: str) -> Any:
     except ValueError:
         raise InputError("it holds a number with thousands of digits") from None
     level = [value] if isinstance(value, dict | list) else []
-    for _ in range(limits.NESTING_DEPTH):
+    for _ in range(limits.MAX_NESTING_DEPTH):
         level = [
             child
             for parent in level

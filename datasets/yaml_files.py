@@ -30,7 +30,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 def _measure(root: yaml.Node | None) -> None:
     level, count = [root], 0
-    for _ in range(limits.NESTING_DEPTH):
+    for _ in range(limits.MAX_NESTING_DEPTH):
         below: list[yaml.Node | None] = []
         for node in level:
             if isinstance(node, yaml.SequenceNode):
@@ -42,7 +42,7 @@ def _measure(root: yaml.Node | None) -> None:
                 raise InputError(f"it holds more than the limit of {_MAX_VALUES:,} values")
         level, count = below, count + len(below)
     if level:
-        raise InputError(f"it is nested more than {limits.NESTING_DEPTH} levels deep")
+        raise InputError(f"it is nested more than {limits.MAX_NESTING_DEPTH} levels deep")
 
 
 def _refuse_repeats(mapping: yaml.MappingNode) -> None:

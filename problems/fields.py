@@ -23,8 +23,8 @@ def as_number(value: object, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | Real):
         raise InputError(f"{what} must be a number, not {shown(value)}")
     number: Any = value
-    if not abs(number) <= limits.MAGNITUDE:
-        raise InputError(f"{what} must be finite and at most {limits.MAGNITUDE:.0e} in size")
+    if not abs(number) <= limits.MAX_MAGNITUDE:
+        raise InputError(f"{what} must be finite and at most {limits.MAX_MAGNITUDE:.0e} in size")
     return number
 
 
@@ -133,8 +133,8 @@ class Fields:
         value = self.get(key, default)
         if not isinstance(value, list | tuple):
             raise self.error(f"{key} must be a list, not {shown(value)}")
-        if len(value) > limits.ITEMS:
-            raise self.error(f"{key} has {len(value):,} entries; the limit is {limits.ITEMS:,}")
+        if len(value) > limits.MAX_ITEMS:
+            raise self.error(f"{key} has {len(value):,} entries; the limit is {limits.MAX_ITEMS:,}")
         return value
 
     def counts(self, key: str) -> dict[str, int]:

@@ -112,7 +112,7 @@ def _report(document: Document, path: Path, run: Context) -> Any:
     problem = find_problem(document["problem"])
     try:
         with path.open("rb") as file:
-            fields = Fields(json.loads(file.read(limits.FILE_BYTES)), None)
+            fields = Fields(json.loads(file.read(limits.MAX_FILE_BYTES)), None)
         plan = problem.read_plan(fields)
         run.spend(fields.whole("evaluations", 0, at_least=0))
         if fields.has("bound"):

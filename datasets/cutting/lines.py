@@ -8,7 +8,7 @@ from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 
 # Twice the longest list leaves room for headers and empty lines.
-_MAX_LINES = 2 * limits.ITEMS
+_MAX_LINES = 2 * limits.MAX_ITEMS
 
 
 def opens_with(source: Source, *shapes: str) -> bool:

@@ -20,8 +20,8 @@ def _read(source: Source) -> list[Document]:
     if not (header := _HEADER.match(text)):
         raise InputError("its first line must be `p p_cmax JOBS MACHINES`, with whole numbers")
     jobs, machines = int(header[1]), int(header[2])
-    if jobs > limits.ITEMS:
-        raise InputError(f"it lists {jobs:,} jobs; the limit is {limits.ITEMS:,}")
+    if jobs > limits.MAX_ITEMS:
+        raise InputError(f"it lists {jobs:,} jobs; the limit is {limits.MAX_ITEMS:,}")
     words = text[header.end() :].split(maxsplit=jobs + 1)
     # Without its last 0, a file that lacks one job would pass as having a job of no time.
     if words[-1:] == ["0"]:

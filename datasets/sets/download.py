@@ -119,8 +119,8 @@ def _get_once(url: str) -> bytes:
     from urllib.request import urlopen
 
     with urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
-        data: bytes = response.read(limits.FILE_BYTES)
-        if getattr(response, "length", 0) and len(data) < limits.FILE_BYTES:
+        data: bytes = response.read(limits.MAX_FILE_BYTES)
+        if getattr(response, "length", 0) and len(data) < limits.MAX_FILE_BYTES:
             raise ConnectionResetError("the connection ended before the file did")
     return data
 

@@ -52,8 +52,8 @@ def _sheets(source: Source, preview: bool) -> list[Grid]:
     wanted = source.options.get("sheet")
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-                raise InputError(f"it unpacks to more than {limits.FILE_BYTES // 10**6} MB")
+            if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
+                raise InputError(f"it unpacks to more than {limits.MAX_FILE_BYTES // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):  # They concern styles, not values.
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
             if wanted and wanted not in book.sheetnames:
@@ -72,10 +72,10 @@ def _sheets(source: Source, preview: bool) -> list[Grid]:
 
 
 def _collected(rows: Iterable[Sequence[object]], preview: bool) -> list[list[Cell]]:
-    most = _PREVIEW_ROWS if preview else limits.ITEMS + 1
+    most = _PREVIEW_ROWS if preview else limits.MAX_ITEMS + 1
     cells = [[_cell(value) for value in row[:_MAX_COLUMNS]] for row in islice(rows, most)]
-    if len(cells) > limits.ITEMS:
-        raise InputError(f"it has more than the limit of {limits.ITEMS:,} rows")
+    if len(cells) > limits.MAX_ITEMS:
+        raise InputError(f"it has more than the limit of {limits.MAX_ITEMS:,} rows")
     return cells
 
 

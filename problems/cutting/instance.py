@@ -184,8 +184,10 @@ def _refuse_empty_or_huge(instance: Instance) -> None:
         raise InputError(f"there are {count:,} pieces; the limit is {MAX_PIECES:,}")
     if (materials := len(set(instance.piece_materials.values()))) > MAX_MATERIALS:
         raise InputError(f"there are {materials:,} materials; the limit is {MAX_MATERIALS:,}")
-    if instance.piece_length > limits.MAGNITUDE:
-        raise InputError(f"the pieces' total length is above the limit of {limits.MAGNITUDE:.0e}")
+    if instance.piece_length > limits.MAX_MAGNITUDE:
+        raise InputError(
+            f"the pieces' total length is above the limit of {limits.MAX_MAGNITUDE:.0e}"
+        )
     longest = max(stock.length for stock in instance.stock.values())
     if (longest + instance.kerf) * instance.scale >= 10**MAX_DIGITS:
         name, length = max(instance._lengths, key=lambda pair: pair[1].denominator)

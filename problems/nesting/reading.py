@@ -7,7 +7,7 @@ import shapely
 
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.fields import Fields, as_number
-from packbench.problems.limits import MAGNITUDE
+from packbench.problems.limits import MAX_MAGNITUDE
 from packbench.problems.nesting.drawing import read_drawing
 from packbench.problems.nesting.instance import (
     GOALS,
@@ -155,7 +155,7 @@ def _read_ring(points: object, what: str, *, anticlockwise: bool) -> Ring:
             raise InputError(f"point {position} of {what} must be [x, y], not {shown(point)}")
         for coordinate in point:
             # Plain numbers, which is nearly all, skip the slower test that words the error.
-            if type(coordinate) not in (float, int) or not abs(coordinate) <= MAGNITUDE:
+            if type(coordinate) not in (float, int) or not abs(coordinate) <= MAX_MAGNITUDE:
                 as_number(coordinate, f"point {position} of {what}")
     ring = np.array(points, dtype=np.float64).reshape(-1, 2)
     ring = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]

@@ -89,6 +89,6 @@ def read_instance(fields: Fields) -> Instance:
     wanted = {group.id: group for group in groups if group.quantity}
     setups = {name: setup for name, setup in setups.items() if setup and name in wanted}
     instance = Instance(machines, wanted, fields.text("unit", ""), setups, read_notation(fields))
-    if instance.work > limits.MAGNITUDE:
-        raise InputError(f"the jobs' total time is above the limit of {limits.MAGNITUDE:.0e}")
+    if instance.work > limits.MAX_MAGNITUDE:
+        raise InputError(f"the jobs' total time is above the limit of {limits.MAX_MAGNITUDE:.0e}")
     return instance

@@ -68,7 +68,7 @@ def _values(override: Override, word: str) -> list[Any]:
         raise InputError(f"{shown(word)}: list the values, or use range(start, stop, step)")
     else:
         sweep = override.sweep_iterator(Transformer.identity)
-        values = [Override._convert_value(value) for value in islice(sweep, limits.RUNS + 1)]
-    if not 0 < len(values) <= limits.RUNS:
-        raise InputError(f"{shown(word)}: a sweep takes 1 to {limits.RUNS:,} values")
+        values = [Override._convert_value(value) for value in islice(sweep, limits.MAX_RUNS + 1)]
+    if not 0 < len(values) <= limits.MAX_RUNS:
+        raise InputError(f"{shown(word)}: a sweep takes 1 to {limits.MAX_RUNS:,} values")
     return values

@@ -37,8 +37,8 @@ class Entry:
 
 
 def refuse_too_many(runs: int) -> None:
-    if runs > limits.RUNS:
-        raise InputError(f"the sweep has {runs:,} runs or more; the limit is {limits.RUNS:,}")
+    if runs > limits.MAX_RUNS:
+        raise InputError(f"the sweep has {runs:,} runs or more; the limit is {limits.MAX_RUNS:,}")
 
 
 def read_entries(config: Fields) -> list[Entry]:

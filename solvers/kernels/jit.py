@@ -8,7 +8,6 @@ too. Where that cannot be written either, each process compiles for itself.
 
 import hashlib
 import os
-import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -19,14 +18,12 @@ import numpy as np
 
 from packbench.problems.user_cache import user_cache
 from packbench.solvers.kernels.numba_internals import CacheLocator
+from packbench.solvers.source_files import source_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 int64: Callable[[Any], int] = cast(Any, np.int64)
 """Widens a number in a kernel. A literal or a narrower type would compile each callee again."""
-
-_SOLVERS = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from packbench\.solvers([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @overload
@@ -91,19 +88,7 @@ def _cache_folder(file: str) -> Path:
     path = Path(file)
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
     digest.update(f"{numba.__version__} {path.parent.name}/{path.name}".encode())
-    for source in sorted(_sources(path, set())):
+    for source in source_files(path):
         digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache() / "kernels"
     return Path(root) / digest.hexdigest()[:16]
-
-
-def _sources(file: Path, found: set[Path]) -> set[Path]:
-    """Returns the file, and every solver module that it imports, directly or not."""
-    if file not in found and file.is_file():
-        found.add(file)
-        for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
-            base = _SOLVERS.joinpath(*module.split("."))
-            for stem in (base, *(base / name for name in re.findall(r"\w+", names))):
-                _sources(stem.with_suffix(".py"), found)
-                _sources(stem / "__init__.py", found)
-    return found

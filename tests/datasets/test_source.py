@@ -77,7 +77,7 @@ def test_bad_content_is_refused_with_its_cause(source, view, content, cause):
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
+        file.truncate(limits.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit of 200 MB"):
         _ = Source(tmp_path / "huge").data
 

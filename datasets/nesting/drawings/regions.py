@@ -51,8 +51,8 @@ def families_of(contours: Sequence[Contour], page: Page) -> list[Family]:
         if parent is not None and _is_same(contours[parent], contour):
             continue
         depths[index] = 0 if parent is None else depths[parent] + 1
-        if depths[index] >= limits.NESTING_DEPTH:
-            raise InputError(f"its outlines are nested more than {limits.NESTING_DEPTH} deep")
+        if depths[index] >= limits.MAX_NESTING_DEPTH:
+            raise InputError(f"its outlines are nested more than {limits.MAX_NESTING_DEPTH} deep")
         if parent in families:
             families[parent].holes.append(contour)
         else:

@@ -18,7 +18,7 @@ Matrix = NDArray[np.float64]
 
 MAX_SEGMENTS = 500_000
 """Lines, curves and groups, with every copy of a block counted."""
-TOO_DEEP = f"its groups and copies are nested more than {limits.NESTING_DEPTH} levels deep"
+TOO_DEEP = f"its groups and copies are nested more than {limits.MAX_NESTING_DEPTH} levels deep"
 
 
 class Stroke(NamedTuple):
@@ -55,7 +55,7 @@ class Group:
         else:
             self.size += len(member.curves)
         check_size(self.size)
-        if self.depth > limits.NESTING_DEPTH:
+        if self.depth > limits.MAX_NESTING_DEPTH:
             raise InputError(TOO_DEEP)
         self.members.append(member)
 
@@ -92,9 +92,9 @@ def unfolded(copy: Copy, shows: Callable[[str], bool]) -> Iterator[Stroke]:
         elif member.curves and shows(layer):
             curves = [curve @ copy.matrix.T for curve in member.curves]
             stroke = Stroke(curves, member.label, name, layer)
-            if not np.abs(control_points(np.vstack(curves))).max() <= limits.MAGNITUDE:
+            if not np.abs(control_points(np.vstack(curves))).max() <= limits.MAX_MAGNITUDE:
                 raise InputError(
                     f"{stroke.described()}: its coordinates must be finite and at most "
-                    f"{limits.MAGNITUDE:.0e} in size"
+                    f"{limits.MAX_MAGNITUDE:.0e} in size"
                 )
             yield stroke

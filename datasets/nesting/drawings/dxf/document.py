@@ -131,7 +131,7 @@ class _Walk:
             if name.lower() in above:
                 raise InputError(f"the block {shown(name)} holds a copy of itself")
             cells = _grid(insert)
-        if len(above) >= limits.NESTING_DEPTH:
+        if len(above) >= limits.MAX_NESTING_DEPTH:
             raise InputError(TOO_DEEP)
         if name.lower() not in self._blocks:
             self._blocks[name.lower()] = self.group(block, (*above, name.lower()))

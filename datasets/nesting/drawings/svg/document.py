@@ -90,7 +90,7 @@ class _Walk:
     def _group(self, element: Element, above: tuple[Element, ...]) -> Group:
         if element in above:
             raise InputError(f"{_label(element)} holds a copy of itself")
-        if len(above) >= limits.NESTING_DEPTH:
+        if len(above) >= limits.MAX_NESTING_DEPTH:
             raise InputError(TOO_DEEP)
         if element in self._groups:
             return self._groups[element]
