@@ -23,6 +23,6 @@ workers: 1          # cores per run
 
 memory_mb: null     # a run that takes more is ended
 retries: 2          # further tries for a run whose worker or node was lost
-rerun: [crashed]    # statuses that a resumed sweep runs again
-pictures: true
+rerun: [crashed, stale]  # what a resumed sweep runs again: statuses, stale, other_versions
+pictures: true      # or false, or best: one for each instance and setting
 report: true

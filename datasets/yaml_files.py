@@ -1,5 +1,6 @@
 """Reads a user's YAML with the same decoding and limits as instance files."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,23 @@ from packbench.problems.errors import InputError, naming, shown
 _MAX_VALUES = 200_000
 
 
+class _Loader(yaml.SafeLoader):
+    """Reads `1e-4` as a number, as OmegaConf does. By itself, PyYAML takes it for text."""
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float",
+    re.compile(r"[-+]?[0-9]+(\.[0-9]*)?[eE][-+]?[0-9]+$"),
+    list("-+0123456789"),
+)
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     with naming(path):
         text = Source(path).text
         try:
             _measure(yaml.compose(text, yaml.SafeLoader))
-            values = yaml.safe_load(text)
+            values = yaml.load(text, _Loader)
         except InputError:
             raise
         except Exception as error:  # PyYAML lets all kinds through for a value that belies its tag.

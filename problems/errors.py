@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+LAST_OUTPUT = "\nIts last output:\n"
+"""This stands between the cause of a failed run and the last lines that it printed."""
+
 # More choices than this are noise in a message.
 _MAX_LISTED = 30
 

@@ -1,5 +1,7 @@
 """Runs an outside program as a solver, through an instance file and a solution file."""
 
+import codecs
+import io
 import json
 import math
 import os
@@ -8,17 +10,20 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
 from packbench.problems import limits
-from packbench.problems.errors import InputError, unknown
+from packbench.problems.errors import LAST_OUTPUT, InputError, unknown
 from packbench.problems.fields import Document, Fields
 from packbench.problems.registry import find_problem
 from packbench.solvers.contract import Context, MalformedPlanError
 from packbench.solvers.process_guard import guarded
+
+FILES_ADVICE = "if the solver needs a file, list it in the solver's `files`"
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _BUILT_IN = ("instance", "solution", "seconds", "evaluations", "seed", "workers", "python")
@@ -26,6 +31,9 @@ _BUILT_IN = ("instance", "solution", "seconds", "evaluations", "seed", "workers"
 _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.1
 _LOG_TAIL_BYTES = 2000
+_MISSING_FILE = re.compile(r"no such file|FileNotFound|can(no|')t open", re.IGNORECASE)
+_SYSTEM_PROGRAM = re.compile(r"^(/usr)?/s?bin/|/python[\d.]*$")
+_SCRIPT_SUFFIXES = (".py", ".sh", ".jar", ".jl", ".r", ".rb", ".js", ".pl", ".lua", ".mzn")
 
 
 @dataclass(frozen=True)
@@ -58,25 +66,36 @@ class ExternalProgram:
             if not (folder / file).is_file():
                 raise InputError(f"files: {file}: no such file")
         if "{" not in program and not shutil.which(folder / program if "/" in program else program):
-            raise InputError(f"{program}: no such program")
+            raise InputError(f"{program}: no such program ({FILES_ADVICE})")
+
+    @property
+    def programs(self) -> list[str]:
+        """Lists the program and the scripts in the command, which count as the solver's code."""
+        program = shutil.which(self.command[0]) or ""
+        is_own = not _SYSTEM_PROGRAM.search(program)
+        scripts = [word for word in self.command[1:] if word.lower().endswith(_SCRIPT_SUFFIXES)]
+        return [name for name in [program] * is_own + scripts if os.path.isfile(name)]
 
     def solve(self, document: Document, run: Context) -> Any:
         with tempfile.TemporaryDirectory(prefix="packbench-") as name:
-            instance, solution, log = (Path(name, f) for f in ("instance.json", "out.json", "log"))
+            instance, solution = Path(name, "instance.json"), Path(name, "out.json")
             instance.write_text(json.dumps(document))
-            status = self._execute(self._words(instance, solution, run), log, run)
-            with log.open("rb") as file:
-                file.seek(max(0, log.stat().st_size - _LOG_TAIL_BYTES))
-                output = file.read().decode(errors="replace").strip()
-            if status == 0:
-                return _report(document, solution, run)
-            with suppress(MalformedPlanError):
-                _report(document, solution, run)
+            status, output = self._execute(self._words(instance, solution, run), run)
+            advice = f" ({FILES_ADVICE})" if _MISSING_FILE.search(output) else ""
+            ending = advice + (output and LAST_OUTPUT + output)
+            try:
+                plan = _report(document, solution, run)
+            except MalformedPlanError as error:
+                if status == 0:
+                    raise MalformedPlanError(f"{error}{ending}") from None
         if status is None:
-            raise TimeoutError("the program overran its limit, and was killed")
-        raise ChildProcessError(f"the program ended with status {status}: {output}")
+            raise TimeoutError(f"the program overran its limit, and was killed{ending}")
+        if status:
+            raise ChildProcessError(f"the program ended with status {status}{ending}")
+        return plan
 
     def _folder(self) -> Path:
+        """Returns the program's working folder: in a sweep, the one with the copies of `files`."""
         shipped = os.environ.get("PACKBENCH_SHIPPED") if self.files else None
         return Path(shipped or ".").absolute()
 
@@ -92,19 +111,30 @@ class ExternalProgram:
         }
         return [_PLACEHOLDER.sub(lambda name: str(values[name[1]]), word) for word in self.command]
 
-    def _execute(self, words: list[str], log: Path, run: Context) -> int | None:
-        """The exit status, or None if it had to be killed."""
-        with (
-            log.open("wb") as output,
-            guarded(words, cwd=self._folder(), stdout=output, stderr=output) as program,
-        ):
-            while True:
+    def _execute(self, words: list[str], run: Context) -> tuple[int | None, str]:
+        """Returns the exit status, or None if it had to be killed, and the end of its output."""
+        status, tail = None, bytearray()
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        with guarded(words, cwd=self._folder(), **streams) as program:
+            reader = threading.Thread(target=_pass_on, args=(program.stdout, tail), daemon=True)
+            reader.start()
+            left = math.inf
+            while status is None and left:
                 left = run.seconds_left()
-                try:
-                    return program.wait(min(left, _POLL_SECONDS) if left else _GRACE_SECONDS)
-                except subprocess.TimeoutExpired:
-                    if not left:
-                        return None
+                with suppress(subprocess.TimeoutExpired):
+                    status = program.wait(min(left, _POLL_SECONDS) if left else _GRACE_SECONDS)
+        reader.join(_GRACE_SECONDS)
+        return status, tail.decode(errors="replace").strip()
+
+
+def _pass_on(output: io.BufferedReader, tail: bytearray) -> None:
+    """Copies the program's output to our error stream, which a sweep keeps as the run's log."""
+    decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
+    with output:
+        while chunk := output.read1():
+            tail[:] = (tail + chunk)[-_LOG_TAIL_BYTES:]
+            with suppress(OSError, ValueError):
+                print(decoder.decode(chunk), end="", file=sys.stderr, flush=True)
 
 
 def _report(document: Document, path: Path, run: Context) -> Any:
@@ -120,6 +150,8 @@ def _report(document: Document, path: Path, run: Context) -> Any:
         if fields.has("objective"):
             run.report(plan, fields.number("objective"))
             return plan
+    except FileNotFoundError:
+        raise MalformedPlanError("the program wrote no solution file") from None
     except (OSError, ValueError, RecursionError) as error:
         raise MalformedPlanError(f"the program wrote no readable solution: {error}") from None
     verdict = problem.check(problem.read_instance(Fields(document, None)), plan)

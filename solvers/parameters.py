@@ -49,6 +49,11 @@ def build(solver_class: type, parameters: Mapping[str, Any]) -> Any:
         raise InputError(str(error)) from None
 
 
+def converted(solver_class: type, name: str, value: Any) -> Any:
+    """Returns the value as the type that the solver's field declares."""
+    return _converted(name, value, typing.get_type_hints(solver_class)[name])
+
+
 def parameters_of(solver: Any) -> dict[str, Any]:
     """Returns every parameter, as JSON values."""
     return {name: _plain(getattr(solver, name)) for name in parameter_names(type(solver))}

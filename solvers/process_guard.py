@@ -5,6 +5,7 @@ us. However we end, even by SIGKILL, the pipe closes, and the guard ends its own
 """
 
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -16,23 +17,34 @@ from typing import Any
 CANNOT_START = 127
 _POLITE_SECONDS = 1.0
 
+program_peaks: list[int] = []
+"""This holds the peak memory, in bytes, of each guarded program that has ended."""
+
 
 @contextmanager
 def guarded(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
     """The arguments reach the program as they are: no shell is involved."""
-    words = [sys.executable, "-I", "-S", __file__, *command]
-    guard = subprocess.Popen(words, stdin=subprocess.PIPE, start_new_session=True, **options)
-    try:
-        yield guard
-    finally:
-        assert guard.stdin is not None
-        guard.stdin.close()
-        guard.wait()
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(guard.pid, signal.SIGKILL)
+    reading, writing = os.pipe()
+    with open(reading, "rb") as peak:
+        words = [sys.executable, "-I", "-S", __file__, str(writing), *command]
+        try:
+            guard = subprocess.Popen(
+                words, stdin=subprocess.PIPE, start_new_session=True, pass_fds=[writing], **options
+            )
+        finally:
+            os.close(writing)
+        try:
+            yield guard
+        finally:
+            assert guard.stdin is not None
+            guard.stdin.close()
+            guard.wait()
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(guard.pid, signal.SIGKILL)
+            program_peaks.append(int(peak.read() or 0))
 
 
-def _guard(command: list[str]) -> None:
+def _guard(peak_pipe: int, command: list[str]) -> None:
     try:
         program = subprocess.Popen(command, stdin=subprocess.DEVNULL)
     except OSError as error:
@@ -51,6 +63,9 @@ def _guard(command: list[str]) -> None:
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     status = program.wait()
+    unit = 1 if sys.platform == "darwin" else 1024
+    with suppress(OSError):
+        os.write(peak_pipe, b"%d" % (unit * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
     if orphaned.is_set():
         ended.set()
         watcher.join()
@@ -58,4 +73,4 @@ def _guard(command: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    _guard(sys.argv[1:])
+    _guard(int(sys.argv[1]), sys.argv[2:])

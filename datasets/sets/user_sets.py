@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 
+from packbench.datasets.conf_folders import options_of
 from packbench.datasets.instance import Instance
 from packbench.datasets.reading import split_address
 from packbench.datasets.sets.definition import BestKnown
@@ -24,12 +25,7 @@ _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
 
 def user_set_files() -> dict[str, Path]:
     """Returns the YAML file of each of the user's sets, by the set's name."""
-    folder = Path(os.environ.get("PACKBENCH_CONF") or "conf", "instances")
-    return {
-        path.relative_to(folder).with_suffix("").as_posix(): path
-        for path in sorted(folder.rglob("*.y*ml"))
-        if path.suffix in (".yaml", ".yml") and not path.name.startswith(".")
-    }
+    return options_of("instances")
 
 
 def matching_files(pattern: str, folder: Path = Path()) -> list[str]:

@@ -136,7 +136,7 @@ class SolverComparison:
         with np.errstate(invalid="ignore"):
             return np.nansum(means, axis=0) / np.sum(~np.isnan(means), axis=0)
 
-    def _count(self, chosen: pd.Series) -> Sample:
+    def _count(self, chosen: pd.Series) -> np.ndarray:
         return np.bincount(self._column[chosen.to_numpy(bool)], minlength=len(self._labels))
 
 

@@ -7,7 +7,7 @@ confined to a few instances.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +24,28 @@ TOLERANCE = 0.25
 LEVEL = 0.04
 """Over all solvers together. Under the promised 5%, to leave room for the shuffles' own noise."""
 
+# A solver is clearly slower when its runs take this many per cent longer.
+_CLEARLY_SLOWER = 100.0
+# A smaller rise of the time of a run is within the noise of a shared machine.
+_MIN_SLOWDOWN_SECONDS = 0.1
 _SHUFFLES = 5000
 _MAX_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Slowdown:
+    """A solver takes longer than it did, on instances where its answer is no better."""
+
+    instances: int
+    seconds_before: float
+    seconds_now: float
+    fails: bool
+
+    def __str__(self) -> str:
+        return (
+            f"is slower for the same answer: {self.seconds_now:.2f} s a run, where it took "
+            f"{self.seconds_before:.2f} s, on {counted(self.instances, 'instance')}"
+        )
 
 
 @dataclass(frozen=True)
@@ -38,10 +58,11 @@ class Change:
     worse_on: dict[str, float]
     newly_failing: list[str]
     worse: bool
+    slowdown: Slowdown | None = None
 
     @property
     def regressed(self) -> bool:
-        return self.worse or bool(self.newly_failing)
+        return self.worse or bool(self.newly_failing or (self.slowdown and self.slowdown.fails))
 
     def findings(self) -> Iterator[str]:
         if self.newly_failing:
@@ -52,6 +73,8 @@ class Change:
                 f"{self.solver} is worse by {self.loss:.2f} points of gap "
                 f"(p = {p_text(self.p)}): on {where}"
             )
+        if self.slowdown and self.slowdown.fails:
+            yield f"{self.solver} {self.slowdown}"
 
 
 @dataclass(frozen=True)
@@ -65,8 +88,19 @@ class Comparison:
         return any(change.regressed for change in self.changes)
 
 
-def compare(baseline: str | Path, new: str | Path, *, tolerance: float | None = None) -> Comparison:
-    """Compare two result folders, or two tables of results."""
+def compare(
+    baseline: str | Path,
+    new: str | Path,
+    *,
+    tolerance: float | None = None,
+    time_tolerance: float | None = None,
+) -> Comparison:
+    """Compares two result folders, or two tables of results.
+
+    A slower solver is a regression only under `time_tolerance`, in per cent of its earlier time.
+    """
+    if time_tolerance is not None and not time_tolerance >= 0:
+        raise InputError(f"the time tolerance must be at least 0, not {time_tolerance}")
     tolerance = TOLERANCE if tolerance is None else tolerance
     if not tolerance >= 0:
         raise InputError(f"the tolerance must be at least 0, not {tolerance}")
@@ -79,7 +113,33 @@ def compare(baseline: str | Path, new: str | Path, *, tolerance: float | None = 
     paired = runs.groupby(["key", "instance"])["is_new"].transform("nunique") == 2
     if not paired.any():
         raise InputError(f"{baseline} and {new} have no instance and solver in common")
-    return Comparison(judge(runs[paired], tolerance), list(_notes(runs, paired)))
+    groups = runs[paired].groupby("key")
+    changes = [
+        replace(each, slowdown=_slowdown(groups.get_group(each.solver), tolerance, time_tolerance))
+        for each in judge(runs[paired], tolerance)
+    ]
+    slower = [
+        f"{each.solver} {each.slowdown}"
+        for each in changes
+        if each.slowdown and not each.slowdown.fails
+    ]
+    return Comparison(changes, [*_notes(runs, paired), *slower])
+
+
+def _slowdown(runs: pd.DataFrame, tolerance: float, allowed: float | None) -> Slowdown | None:
+    """Compares median times under one budget. Most instances must be slower for it to count."""
+    cells = runs[runs["ok"]].groupby(["is_new", "instance", "budget"])
+    cells = cells.agg(gap=("gap_to_best", "mean"), seconds=("seconds", "median")).astype(float)
+    old, new = (cells[cells.index.get_level_values(0) == side].droplevel(0) for side in (0, 1))
+    both = old.join(new.add_suffix("_now"), how="inner").dropna()
+    same = both[both["gap_now"] >= both["gap"] - tolerance]
+    before, now = float(same["seconds"].mean()), float(same["seconds_now"].mean())
+    is_slower = (same["seconds_now"] > same["seconds"]).mean() > 0.5
+    if not (is_slower and now - before > _MIN_SLOWDOWN_SECONDS):
+        return None
+    fails = allowed is not None and now > before * (1 + allowed / 100)
+    is_clear = now > before * (1 + _CLEARLY_SLOWER / 100)
+    return Slowdown(len(same), before, now, fails) if fails or is_clear else None
 
 
 def judge(runs: pd.DataFrame, tolerance: float = TOLERANCE) -> list[Change]:

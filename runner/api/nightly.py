@@ -1,6 +1,7 @@
 """The nightly benchmark: run, compare with the baseline, update the trend."""
 
 import fcntl
+import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,13 +10,16 @@ from datetime import date
 from pathlib import Path
 
 from packbench import __version__
+from packbench.datasets.conf_folders import user_conf_folders
 from packbench.problems.errors import InputError
 from packbench.runner.analysis.regression import Comparison, compare
 from packbench.runner.api.sweep import Sweep, execute
-from packbench.runner.planning.plan import make_plan
+from packbench.runner.planning.plan import Plan, make_plan
+from packbench.runner.planning.solver_code import SolverCodes
 from packbench.runner.report.trend import write_trend
 from packbench.runner.results.folder import ResultFolder
 from packbench.runner.results.provenance import git_commit, source_digest
+from packbench.runner.results.versions import PACKAGED_PREFIX
 
 
 @dataclass(frozen=True)
@@ -28,15 +32,22 @@ class Night:
 
 
 def run_night(
-    overrides: Sequence[str], root: Path, *, tolerance: float | None, accept: bool
+    overrides: Sequence[str],
+    root: Path,
+    *,
+    tolerance: float | None,
+    time_tolerance: float | None,
+    accept: bool,
 ) -> Night:
     """The first night without failures becomes the baseline; later ones only with `accept`."""
     with _alone(root):
         plan = make_plan(["experiment=nightly", *overrides])
-        sweep = execute(plan, root / f"{date.today()}-{_code_name()}")
+        sweep = execute(plan, root / f"{date.today()}-{_code_name(plan)}")
         baseline, comparison = root / "baseline", None
         if baseline.exists() and not baseline.samefile(sweep.out):
-            comparison = compare(baseline, sweep.out, tolerance=tolerance)
+            comparison = compare(
+                baseline, sweep.out, tolerance=tolerance, time_tolerance=time_tolerance
+            )
         if accept or not (os.path.lexists(baseline) or sweep.failed):
             link = root / ".baseline"
             link.unlink(missing_ok=True)
@@ -49,10 +60,17 @@ def run_night(
         return Night(sweep, comparison, is_baseline, root / "trend.html")
 
 
-def _code_name() -> str:
-    """Changed code must not resume a night of other code."""
+def _code_name(plan: Plan) -> str:
+    """Names packbench's code and the user's, so that no night resumes a night of other code."""
     commit = git_commit() or __version__
-    return commit if git_commit() and "dirty" not in commit else f"{commit}-{source_digest()[:6]}"
+    name = commit if git_commit() and "dirty" not in commit else f"{commit}-{source_digest()[:6]}"
+    codes, settings = SolverCodes(), {spec.setting for spec in plan.specs}
+    own = [codes.of(each) for each in settings]
+    if not user_conf_folders() and all(each.digest.startswith(PACKAGED_PREFIX) for each in own):
+        return name
+    versions = sorted((each.name, each.values, codes.of(each).digest) for each in settings)
+    commits = sorted({each.commit for each in own if each.commit})
+    return "-".join([name, *commits[:1], hashlib.sha256(repr(versions).encode()).hexdigest()[:6]])
 
 
 def _nights(root: Path) -> list[Path]:

@@ -83,7 +83,7 @@ def solution_of(outcome: Outcome) -> Solution:
     if outcome.status == "refused":
         raise InputError(outcome.error)
     if outcome.solution is None or outcome.status == "crashed":
-        raise SolveError(outcome)
+        raise SolveError(outcome) from outcome.exception
     return outcome.solution
 
 

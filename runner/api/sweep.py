@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from packbench.runner.analysis.loading import load_results
 from packbench.runner.analysis.overview import Overview, overview_of
 from packbench.runner.api.driver import Driver
 from packbench.runner.console.terminal import StatusLine
+from packbench.runner.planning.instances import as_addresses
 from packbench.runner.planning.plan import Plan, make_plan
 from packbench.runner.results.folder import DEFAULT_ROOT
 
@@ -30,7 +31,7 @@ class Sweep:
     tracking_uri: str | None
     """Where MLflow has them; None when tracking is off or has failed."""
     report: Report | None
-    overview: Overview | None = None
+    overview: Overview = field(default=cast(Overview, None), repr=False)
     """The comparison of all the folder's runs, which the terminal, the report and MLflow show."""
 
     @property
@@ -40,7 +41,7 @@ class Sweep:
 
 def run(
     *overrides: str | Sequence[str],
-    instances: str | Path | Sequence[str | Path] = (),
+    instances: str | Path | Sequence[str | Path] | Mapping[str, Any] = (),
     out: str | Path | None = None,
     problem: str | None = None,
     fields: Mapping[str, Any] | None = None,
@@ -51,8 +52,7 @@ def run(
     Runs that the folder already holds are not repeated. A failed run is a row, not an exception.
     """
     words = [word for each in overrides for word in ([each] if isinstance(each, str) else each)]
-    files = [instances] if isinstance(instances, str | Path) else instances
-    plan = make_plan(words, instances=files, problem=problem, fields=fields)
+    plan = make_plan(words, instances=as_addresses(instances), problem=problem, fields=fields)
     return execute(plan, folder_of(plan, out), progress=progress)
 
 
@@ -65,7 +65,7 @@ def execute(plan: Plan, out: Path, *, progress: bool = True) -> Sweep:
         executed = driver.run(plan.specs)
         overview, report, tracking_uri = conclude(driver, line)
     table = overview.runs.drop(columns=["folder", "label", "short_name", "ok"])
-    planned = table[table["run_id"].isin({spec.run_id for spec in plan.specs})]
+    planned = table[table["run_id"].isin(set(map(driver.stored_id, plan.specs)))]
     return Sweep(out, planned.reset_index(drop=True), executed, tracking_uri, report, overview)
 
 

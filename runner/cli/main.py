@@ -6,8 +6,11 @@ import gc
 import importlib
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from packbench import __version__
 from packbench.problems.errors import InputError
@@ -33,7 +36,12 @@ COMMANDS = {
     "list": "list solvers, instance sets or experiments",
     "datasets": "describe an instance set, or download its public files",
 }
-_INTERRUPTED = 130
+_GROUPS = {
+    "instances": ("solve", "check", "inspect", "datasets"),
+    "sweeps": ("run", "tune", "nightly", "cluster", "list"),
+    "results": ("status", "replay", "merge", "report", "compare", "ui"),
+}
+_INTERRUPTED, _TERMINATED = 130, 143
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
@@ -49,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if not words or words[0] not in COMMANDS:
             _overview().parse_args(words)
-        command = importlib.import_module(f"packbench.runner.cli.commands.{words[0]}")
+        command = importlib.import_module(_module_of(words[0]))
         summary = COMMANDS[words[0]]
         parser = argparse.ArgumentParser(
             prog=f"packbench {words[0]}",
@@ -59,7 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         command.add_arguments(parser)
         parser.set_defaults(command_line=words)
-        status: int = command.execute(parser.parse_intermixed_args(words[1:]))
+        with _interrupted_by_sigterm():
+            status: int = command.execute(parser.parse_intermixed_args(words[1:]))
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
@@ -68,9 +77,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OSError, IncompatibleLibraryError) as error:
         print(f"packbench: {redacted(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         print("packbench: interrupted", file=sys.stderr)
-        return _INTERRUPTED
+        return _TERMINATED if isinstance(interrupt, _Terminated) else _INTERRUPTED
+
+
+def _module_of(command: str) -> str:
+    group = next(name for name, commands in _GROUPS.items() if command in commands)
+    return f"packbench.runner.cli.commands.{group}.{command}"
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM ends a command as Ctrl-C does, so that a batch job saves what it has."""
+
+
+@contextmanager
+def _interrupted_by_sigterm() -> Iterator[None]:
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Slurm may send several.
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 def _overview() -> argparse.ArgumentParser:

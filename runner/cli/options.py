@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import re
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -15,10 +14,8 @@ from packbench.problems.errors import InputError, shown
 from packbench.runner.console.terminal import printable, warn
 
 if TYPE_CHECKING:
-    from packbench.datasets.instance import Instance
+    from packbench.datasets.notes import ReadingNotes
     from packbench.runner.planning.plan import Plan
-
-_OVERRIDE = re.compile(r"[+~]*[\w.]+=")
 
 
 def add_instance_files(parser: argparse.ArgumentParser) -> None:
@@ -70,11 +67,11 @@ def import_plugins(modules: Iterable[str]) -> None:
         import_module(module)
 
 
-def print_notes(instance: Instance, *, warnings_only: bool = False) -> None:
+def print_notes(notes: ReadingNotes, *, warnings_only: bool = False) -> None:
     """Prints what was read to the error stream, which leaves the output to the result."""
-    for line in [] if warnings_only else instance.notes.lines:
+    for line in [] if warnings_only else notes.lines:
         print(printable(line), file=sys.stderr)
-    for warning in instance.notes.warnings:
+    for warning in notes.warnings:
         warn(printable(warning))
 
 
@@ -113,7 +110,7 @@ def add_sweep_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="FILE_OR_GLOB",
-        help="instance files, in place of the experiment's",
+        help="instance files, in place of the experiment's; NAME=GLOB makes them a named set",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: results/<experiment>")
     add_reading_options(parser)
@@ -121,10 +118,11 @@ def add_sweep_options(parser: argparse.ArgumentParser) -> None:
 
 def sweep_words(arguments: argparse.Namespace) -> tuple[list[str], Callable[[list[str]], Plan]]:
     """Returns the overrides, and a function that plans a sweep from overrides and the flags."""
+    from packbench.runner.planning.instances import is_override
     from packbench.runner.planning.plan import make_plan
 
     # `--instances a.json seed=1` ends in an override, not in a second file.
-    strays = [w for w in arguments.instances if _OVERRIDE.match(w) and not os.path.exists(w)]
+    strays = list(filter(is_override, arguments.instances))
     planner = partial(
         make_plan,
         instances=[word for word in arguments.instances if word not in strays],

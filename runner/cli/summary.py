@@ -11,9 +11,12 @@ import pandas as pd
 from packbench.runner.analysis.headline import listed, notes, set_answers
 from packbench.runner.analysis.overview import Overview
 from packbench.runner.analysis.scores import budget_labels
+from packbench.runner.api.resume import resumption_of
+from packbench.runner.console.redaction import redacted
 from packbench.runner.console.terminal import aligned, budget_label, cause_of, printable
 from packbench.runner.execution.progress import core_seconds
 from packbench.runner.planning.plan import Plan
+from packbench.runner.planning.solver_code import SolverCodes
 from packbench.runner.planning.spec import RunSpec
 from packbench.runner.report.overview_text import GAP_NOTE, scope_of, summary_table
 from packbench.runner.results.folder import ResultFolder
@@ -69,15 +72,15 @@ def sweep_facts(overview: Overview) -> dict[str, Any]:
 
 
 def plan_overview(plan: Plan, out: Path) -> dict[str, Any]:
-    stored = ResultFolder(out).runs.read(["run_id", "status"]).to_pylist()
-    done = {row["run_id"] for row in stored if row["status"] not in plan.options.rerun}
+    resumption = resumption_of(ResultFolder(out), plan.specs, plan.options.rerun, SolverCodes())
+    to_run = {spec.run_id for spec in resumption.to_run}
     groups: dict[tuple[str, str], list[RunSpec]] = defaultdict(list)
     for spec in plan.specs:
         budget = budget_label(spec.budget.seconds, spec.budget.evaluations, spec.workers)
         groups[spec.setting.label, budget].append(spec)
 
     def cost(specs: list[RunSpec]) -> dict[str, Any]:
-        seconds = [core_seconds(spec) for spec in specs if spec.run_id not in done]
+        seconds = [core_seconds(spec) for spec in specs if spec.run_id in to_run]
         return {
             "instances": len({spec.instance.digest for spec in specs}),
             "runs": len(specs),
@@ -86,10 +89,10 @@ def plan_overview(plan: Plan, out: Path) -> dict[str, Any]:
         }
 
     settings = [
-        {"setting": label, "budget": budget, **cost(specs)}
+        {"setting": redacted(label), "budget": budget, **cost(specs)}
         for (label, budget), specs in groups.items()
     ]
-    return {"out": str(out), **cost(plan.specs), "settings": settings}
+    return {"out": str(out), **cost(plan.specs), "stale": resumption.stale, "settings": settings}
 
 
 def plan_text(overview: dict[str, Any]) -> str:
@@ -105,4 +108,6 @@ def plan_text(overview: dict[str, Any]) -> str:
         if overview["core_hours"] is None
         else "Core-hours are the most that it takes: a solver that proves optimality stops early."
     )
+    if stale := overview["stale"]:
+        note = f"{stale:,} stale runs were made by code that has changed, and run again.\n{note}"
     return f"{aligned(rows, right_from=2)}\n\n{note}\nResults would go to {overview['out']}"

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 MASK = "***"
 
 # A password may hold any sign, so it runs to the last `@`. Digits before a slash are a port.
-_CREDENTIALS = re.compile(r"""(?<=://)(?:[^/\s@:]*:(?!\d+/)([^\s"]*)|[^/\s@"]+)(?=@)""")
+_CREDENTIALS = re.compile(r"""(?<=://)(?:[^/\s@:]*:(?!\d+/)([^\s"]{0,500})|[^/\s@"]+)(?=@)""")
 _QUERY_SECRET = re.compile(
     r"""([?&;][\w-]*(?:password|passwd|pwd|token|secret|signature|sig|api_?key)=)([^&;\s'"]+)""",
     re.IGNORECASE,

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import shutil
+import io
 import sys
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from packbench.problems.errors import LAST_OUTPUT
 
 if TYPE_CHECKING:
     from packbench.problems.contract import Verdict
 
-_TERMINAL_INTERVAL, _LOG_INTERVAL = 0.1, 10.0
+_TERMINAL_INTERVAL, _LOG_INTERVAL = 0.2, 10.0
+_FIRST_LOG_SECONDS = 5.0
 _MAX_POINTS_LISTED = 20
-_LONGEST_CAUSE = 300
+_MAX_CAUSE_LENGTH = 300
 
 
 def printable(text: object) -> str:
@@ -22,16 +25,22 @@ def printable(text: object) -> str:
 
 
 def aligned(rows: Sequence[Sequence[object]], right_from: int | None = None) -> str:
-    """Rows as columns. Those from `right_from` on are set flush right, for numbers."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if right_from is None or index < right_from else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in cells
+    """Returns rows as columns. Those from `right_from` on are set flush right, for numbers."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 2))
+    for index in range(len(rows[0]) if rows else 0):
+        is_number = right_from is not None and index >= right_from
+        table.add_column(justify="right" if is_number else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console(
+        file=(text := io.StringIO()), width=sys.maxsize, color_system=None, force_jupyter=False
     )
+    console.print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
 def duration(seconds: float) -> str:
@@ -48,9 +57,12 @@ def budget_label(seconds: float | None, evaluations: float | None, workers: int)
 
 
 def cause_of(error: str) -> str:
-    """The one line of a run's error that says the most."""
-    lines = error.strip().splitlines() or [""]
-    return (lines[-1] if "Traceback" in lines[0] else lines[0])[:_LONGEST_CAUSE]
+    """Returns the line of a run's error that says the most, with its last line of output."""
+    message, _, output = error.partition(LAST_OUTPUT)
+    lines = message.strip().splitlines() or [""]
+    if "Traceback" in lines[0]:
+        return lines[-1][:_MAX_CAUSE_LENGTH]
+    return ": ".join([lines[0], *output.splitlines()[-1:]])[:_MAX_CAUSE_LENGTH]
 
 
 def describe(verdict: Verdict) -> str:
@@ -69,37 +81,60 @@ def describe(verdict: Verdict) -> str:
 
 
 def warn(message: str) -> None:
-    start = "\r\033[K" if sys.stderr.isatty() else ""
-    print(f"{start}warning: {message}", file=sys.stderr)
+    print(f"warning: {message}", file=sys.stderr)
 
 
 class StatusLine:
-    """On a terminal, one line that is rewritten. In a log, a new line every few seconds."""
+    """Shows progress as Rich's live bar on a terminal, and as an occasional line in a log."""
 
     def __init__(self, *, enabled: bool = True) -> None:
         self._enabled = enabled
-        self._rewrites = sys.stderr.isatty()
-        self._due = time.monotonic() + (0 if self._rewrites else _LOG_INTERVAL)
+        self._is_live = sys.stderr.isatty()
+        self._due = time.monotonic() + (0 if self._is_live else _FIRST_LOG_SECONDS)
+        self._bar: Any = None
 
     def __enter__(self) -> StatusLine:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._enabled and self._rewrites:
-            print("\r\033[K", end="", file=sys.stderr, flush=True)
+        if self._bar:
+            self._bar.stop()
         self._enabled = False
 
-    def say(self, text: str) -> None:
-        """A line that stays."""
-        if self._enabled:
-            print(("\r\033[K" if self._rewrites else "") + printable(text), file=sys.stderr)
+    @property
+    def is_due(self) -> bool:
+        """Says whether `show` would show anything now."""
+        return self._enabled and time.monotonic() >= self._due
 
-    def show(self, text: str) -> None:
-        if not self._enabled or time.monotonic() < self._due:
+    def say(self, text: str) -> None:
+        """Prints a line that stays."""
+        if self._enabled:
+            print(printable(text), file=sys.stderr)
+
+    def show(self, text: str, done: int = 0, total: int | None = None) -> None:
+        if not self.is_due:
             return
-        if self._rewrites:
-            fitting = printable(text)[: shutil.get_terminal_size().columns - 1]
-            print(f"\r\033[K{fitting}", end="", file=sys.stderr, flush=True)
+        if self._is_live:
+            bar = self._bar = self._bar or _started_bar()
+            bar.update(0, description=printable(text), completed=done, total=total, refresh=True)
         else:
             print(printable(text), file=sys.stderr, flush=True)
-        self._due = time.monotonic() + (_TERMINAL_INTERVAL if self._rewrites else _LOG_INTERVAL)
+        self._due = time.monotonic() + (_TERMINAL_INTERVAL if self._is_live else _LOG_INTERVAL)
+
+
+def _started_bar() -> Any:
+    """While the bar is shown, Rich prints all other lines above it."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    bar = Progress(
+        BarColumn(bar_width=12),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True, soft_wrap=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    )
+    bar.add_task("", total=None)
+    bar.start()
+    return bar

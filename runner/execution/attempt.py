@@ -2,10 +2,13 @@
 
 import os
 import pickle
+import random
 import time
 import traceback
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from packbench.problems.errors import InputError
 from packbench.problems.fields import Fields
@@ -25,6 +28,13 @@ from packbench.solvers.contract import (
 # A solver is killed this long after its limit: the seconds, plus this share of the limit.
 GRACE_SECONDS, GRACE_SHARE = 3.0, 0.1
 
+_STATUS_OF = {
+    InputError: Status.REFUSED,
+    TimeoutError: Status.TIMEOUT,
+    MalformedPlanError: Status.INVALID,
+    ChildProcessError: Status.CRASHED,
+}
+
 _warm: set[tuple[str, str]] = set()
 
 
@@ -38,6 +48,12 @@ def warm_up(setting: Setting) -> None:
         if prepare := getattr(setting.solver(), "warm_up", None):
             prepare()
         _warm.add(key)
+
+
+def seed_global_generators(seed: int) -> None:
+    """Makes a solver repeatable that draws from `random` or `np.random` in place of `run.rng`."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
 
 
 def _processor_seconds() -> float:
@@ -66,6 +82,8 @@ class Attempt:
         self._solver = spec.setting.solver()
         # The solver's own copy: nothing that it does to it can sway the check.
         self._data = pickle.loads(pickle.dumps(as_seen_by(self._solver, spec.instance)))
+        self._exception: BaseException | None = None
+        seed_global_generators(spec.seed)
         self._cpu_start = _processor_seconds()
         self._ending: tuple[Status, str | None, Improvement | None, float, float] | None = None
         self.context = Context(spec.budget, spec.seed, spec.workers, mapper, self._note)
@@ -77,16 +95,8 @@ class Attempt:
             if validate := getattr(self._solver, "validate", None):
                 validate(self._data)
             plan = self._solver.solve(self._data, context)
-        except InputError as refusal:
-            status, error = Status.REFUSED, str(refusal)
-        except TimeoutError as overrun:
-            status, error = Status.TIMEOUT, str(overrun)
-        except MalformedPlanError as fault:
-            status, error = Status.INVALID, str(fault)
-        except ChildProcessError as failure:
-            status, error = Status.CRASHED, str(failure)
-        except (Exception, SystemExit):
-            status, error = Status.CRASHED, traceback.format_exc()
+        except (Exception, SystemExit) as exception:
+            (status, error), self._exception = _failure(exception), exception
         seconds, last = context.seconds, context.best
         if plan is not None and (last is None or plan is not last.plan):
             last = Improvement(plan, None, None, context.bound, seconds, context.evaluations)
@@ -102,6 +112,7 @@ class Attempt:
         outcome = Outcome(
             status, None, error, seconds, cpu_seconds, context.evaluations, list(self.trace)
         )
+        outcome.statistics, outcome.exception = dict(context.statistics), self._exception
         return judged(self.spec, outcome, last, context.bound)
 
     def _note(self, step: Improvement) -> None:
@@ -110,13 +121,23 @@ class Attempt:
             self._listener(step)
 
 
+def _failure(exception: BaseException) -> tuple[Status, str]:
+    """Returns the status and the message of a run whose solver raised this."""
+    for kind, status in _STATUS_OF.items():
+        if isinstance(exception, kind):
+            return status, str(exception)
+    own_frames = exception.__traceback__ and exception.__traceback__.tb_next
+    lines = traceback.format_exception(type(exception), exception, own_frames)
+    return Status.CRASHED, "".join(lines).rstrip()
+
+
 def judged(
     spec: RunSpec, outcome: Outcome, last: Improvement | None, bound: float | None
 ) -> Outcome:
     """Give the outcome the solver's last plan as its solution, if the check passes it."""
     if last is None:
         if outcome.status is Status.OK:
-            outcome.status, outcome.error = Status.TIMEOUT, "no plan was found within the budget"
+            outcome.status, outcome.error = Status.INVALID, "the solver returned no plan"
         return outcome
     try:
         plan = _as_stored(spec, last.plan)

@@ -18,7 +18,7 @@ from packbench.solvers.contract import Improvement
 _OWN_NOTE = "packbench: "
 
 
-class Spool:
+class CrashJournal:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._notes = (folder / "notes").open("ab", buffering=0)
@@ -50,7 +50,7 @@ class Spool:
 
 
 @dataclass(frozen=True)
-class Remains:
+class CrashRecord:
     run_id: str
     outcome: Outcome
     last: Improvement | None
@@ -58,7 +58,7 @@ class Remains:
     """False when something outside ended the worker, so that another try may well succeed."""
 
 
-def read_remains(folder: Path) -> Remains:
+def read_crash_record(folder: Path) -> CrashRecord:
     run_id, _, notes = (folder / "notes").read_text(errors="replace").partition("\n")
     last = None
     trace: list[TracePoint] = []
@@ -79,4 +79,5 @@ def read_remains(folder: Path) -> Remains:
     outcome = Outcome(status, error=error[:4000], trace=trace)
     if last:
         outcome.seconds, outcome.evaluations = last.seconds, last.evaluations
-    return Remains(run_id, outcome, last, explained=bool(notes))
+        outcome.statistics = last.statistics
+    return CrashRecord(run_id, outcome, last, explained=bool(notes))

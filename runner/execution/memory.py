@@ -9,16 +9,24 @@ from pathlib import Path
 
 import psutil
 
+from packbench.solvers.process_guard import program_peaks
+
 _POLL_SECONDS = 0.05
 
 
 def reset_peak() -> None:
-    """Linux only. Elsewhere the peak is that of the process's whole life."""
+    """Starts a new measurement. Outside Linux, the peak stays that of the process's whole life."""
+    program_peaks.clear()
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_bytes(b"5")
 
 
 def peak_bytes() -> int:
+    """Returns the peak of this process, plus that of the largest outside program that it ran."""
+    return _own_peak_bytes() + max(program_peaks, default=0)
+
+
+def _own_peak_bytes() -> int:
     with suppress(OSError, IndexError):
         return 1024 * int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0])
     unit = 1 if sys.platform == "darwin" else 1024

@@ -14,11 +14,11 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from packbench.datasets.conf_folders import PACKAGED, options_of
 from packbench.datasets.source import Source
 from packbench.datasets.yaml_files import read_yaml
 from packbench.problems.errors import InputError, unknown
 from packbench.problems.fields import respelt
-from packbench.runner.planning.conf_folders import PACKAGED, options_of
 from packbench.runner.planning.overrides import GROUPS
 
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations")
@@ -56,6 +56,29 @@ def resolved(config: DictConfig, values: Mapping[str, Any]) -> dict[str, Any]:
             OmegaConf.update(config, key, value, merge=False)
         plain: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
         return dict(plain)
+
+
+def interpolated(values: dict[str, Any], config: Mapping[str, Any]) -> dict[str, Any]:
+    """Resolves `${...}` in a solver's parameters, as if they were the `solver` key of `config`."""
+    if "${" not in repr(values):
+        return values
+
+    def resolve(own: dict[str, Any]) -> dict[str, Any]:
+        known = {**read_yaml(PACKAGED / "config.yaml"), **config}
+        with _as_input_error():
+            root = OmegaConf.create({**own, **known, "instances": [], "solver": own})
+            plain: Any = OmegaConf.to_container(root.solver, resolve=True)
+            return dict(plain)
+
+    def resolved_word(word: Any) -> Any:
+        """A word of a command may hold a shell's own `${...}`, which stays as it is."""
+        with suppress(InputError):
+            return resolve(values | {"command": [word]})["command"][0]
+        return word
+
+    if not isinstance(command := values.get("command"), list):
+        return resolve(values)
+    return resolve(values | {"command": []}) | {"command": list(map(resolved_word, command))}
 
 
 def _dotted_keys(values: Any, prefix: str = "") -> Iterator[str]:

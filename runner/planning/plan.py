@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from packbench.datasets.conf_folders import options_of
 from packbench.datasets.instance import Instance
 from packbench.datasets.loading import as_texts
 from packbench.problems.errors import InputError, naming
 from packbench.problems.fields import Fields
-from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.hydra_config import BUDGET_KEYS, composed, experiment_keys, resolved
 from packbench.runner.planning.instances import InstanceLoader
 from packbench.runner.planning.options import Options, listed, read_options
 from packbench.runner.planning.overrides import Overrides, parse_overrides
 from packbench.runner.planning.solver_config import Setting, SolverConfig
 from packbench.runner.planning.solver_grid import (
-    Entry,
+    SolverEntry,
     read_entries,
     refuse_too_many,
     refuse_unknown_parameters,
@@ -131,11 +131,11 @@ class _Expander:
                 for setting in settings:
                     yield RunSpec(instance, setting, budget, workers, run_seed, replication)
 
-    def _own(self, entry: Entry) -> dict[str, Any]:
+    def _own(self, entry: SolverEntry) -> dict[str, Any]:
         """The command line outranks a solver's own keys, which outrank the experiment's."""
         return {key: value for key, value in entry.own.items() if key not in self._typed}
 
-    def _pairs(self, config: dict[str, Any]) -> list[tuple[Entry, list[Instance]]]:
+    def _pairs(self, config: dict[str, Any]) -> list[tuple[SolverEntry, list[Instance]]]:
         entries = read_entries(Fields(config, None))
         shared = self._loader.load(listed(config["instances"]))
         if not shared and not any("instances" in self._own(entry) for entry in entries):
@@ -165,11 +165,11 @@ class _Expander:
         return pairs
 
 
-def _default_pairs(instances: list[Instance]) -> list[tuple[Entry, list[Instance]]]:
+def _default_pairs(instances: list[Instance]) -> list[tuple[SolverEntry, list[Instance]]]:
     by_solver: dict[str, list[Instance]] = {}
     for instance in instances:
         by_solver.setdefault(instance.problem.default_solver(instance.data), []).append(instance)
-    return [(Entry(SolverConfig(name), {}, {}), group) for name, group in by_solver.items()]
+    return [(SolverEntry(SolverConfig(name), {}, {}), group) for name, group in by_solver.items()]
 
 
 def _budget(config: Fields) -> Budget:

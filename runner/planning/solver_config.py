@@ -6,13 +6,20 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from packbench.datasets.conf_folders import options_of
 from packbench.datasets.instance import Instance
 from packbench.datasets.yaml_files import read_yaml
 from packbench.problems.errors import InputError, naming, unknown
-from packbench.runner.planning.conf_folders import options_of
+from packbench.runner.planning.hydra_config import interpolated
 from packbench.runner.planning.user_code import import_target
 from packbench.solvers.contract import Solver
-from packbench.solvers.parameters import build, earlier_values, parameter_names, parameters_of
+from packbench.solvers.parameters import (
+    build,
+    class_defaults,
+    earlier_values,
+    parameter_names,
+    parameters_of,
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,8 @@ class Setting:
     problem: str
     values: str
     """Every parameter, as JSON text."""
+    at_default: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)
+    """The names of the parameters that are left at their default, such as `options.depth`."""
 
     def solver(self) -> Solver:
         solver: Solver = build(import_target(self.target), json.loads(self.values))
@@ -54,9 +63,14 @@ def as_seen_by(solver: Solver, instance: Instance) -> Any:
 class SolverConfig:
     """One YAML file of the `solver` group: a `_target_` class, and values for its parameters."""
 
-    def __init__(self, name: str, values: Mapping[str, Any] | None = None) -> None:
-        """`values` stands in for the file, for a solver written out inside an experiment."""
-        self.name = name
+    def __init__(
+        self,
+        name: str,
+        values: Mapping[str, Any] | None = None,
+        config: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`values` stands in for the file. `config` is the sweep's, which `${...}` can refer to."""
+        self.name, self._config = name, config or {}
         place: object = f"solver {name}"
         if values is None:
             files = options_of("solver")
@@ -73,11 +87,23 @@ class SolverConfig:
                 and hasattr(self.solver_class, "solve")
             ):
                 raise InputError(f"{self.target} must be a dataclass with a solve method")
-            self._standard = parameters_of(build(self.solver_class, self.defaults))
+            self._standard = flattened(self._values({}))
 
     @property
     def parameters(self) -> list[str]:
         return parameter_names(self.solver_class)
+
+    def takes(self, name: str) -> bool:
+        """Returns whether it has this parameter. A dotted name is an entry of a mapping."""
+        return name in self._standard or name in self.parameters
+
+    @property
+    def names(self) -> list[str]:
+        """Lists all that `takes` accepts."""
+        return list(dict.fromkeys([*self.parameters, *self._standard]))
+
+    def default(self, name: str) -> Any:
+        return self._standard.get(name)
 
     @property
     def problem(self) -> str:
@@ -91,16 +117,42 @@ class SolverConfig:
         self, overrides: Mapping[str, Any] | None = None, swept: Collection[str] = ()
     ) -> Setting:
         with naming(f"solver {self.name}"):
-            values = parameters_of(build(self.solver_class, {**self.defaults, **(overrides or {})}))
+            values = self._values(overrides or {})
+        flat = flattened(values)
         changed = [
             f"{name}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-            for name, value in values.items()
-            if value != self._standard[name] or name in swept
+            for name, value in flat.items()
+            if value != self.default(name) or {name, name.partition(".")[0]} & set(swept)
         ]
         earlier = earlier_values(self.solver_class).items()
         params = {name: value for name, value in values.items() if (name, value) not in earlier}
+        defaults = (self._standard | class_defaults(self.solver_class)).items()
+        at_default = frozenset(name for name, value in flat.items() if (name, value) in defaults)
         label = " ".join([self.name, *changed])
-        return Setting(self.name, self.target, _json(params), label, self.problem, _json(values))
+        return Setting(
+            self.name, self.target, _json(params), label, self.problem, _json(values), at_default
+        )
+
+    def _values(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        values = self.defaults | {key: each for key, each in overrides.items() if "." not in key}
+        for key in filter(lambda key: "." in key, overrides):
+            if not self.takes(key):
+                raise unknown("parameter", key, self.names)
+            name, _, entry = key.partition(".")
+            mapping = values.get(name) or class_defaults(self.solver_class)[name]
+            values[name] = {**mapping, entry: overrides[key]}
+        return parameters_of(build(self.solver_class, interpolated(values, self._config)))
+
+
+def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the parameters, with each entry of a mapping under a name like `options.depth`."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, dict):
+            flat |= {f"{name}.{key}": entry for key, entry in value.items()}
+        else:
+            flat[name] = value
+    return flat
 
 
 def _json(values: Mapping[str, Any]) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from packbench.datasets.conf_folders import options_of
 from packbench.datasets.yaml_files import read_yaml
 from packbench.problems import limits
 from packbench.problems.errors import InputError, unknown
 from packbench.problems.fields import Fields
-from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.options import listed
 from packbench.runner.planning.solver_config import Setting, SolverConfig
 
@@ -18,7 +18,7 @@ OWN_KEYS = ("instances", "budget", "workers", "replications")
 
 
 @dataclass(frozen=True)
-class Entry:
+class SolverEntry:
     solver: SolverConfig
     grid: Mapping[str, list[Any]]
     own: Mapping[str, Any]
@@ -27,7 +27,7 @@ class Entry:
     def settings(self, typed: Mapping[str, list[Any]]) -> list[Setting]:
         """Every combination. `typed` comes from the command line, and applies where it fits."""
         grid = dict(self.grid)
-        grid |= {name: values for name, values in typed.items() if name in self.solver.parameters}
+        grid |= {name: values for name, values in typed.items() if self.solver.takes(name)}
         refuse_too_many(math.prod(map(len, grid.values())))
         swept = [name for name, values in grid.items() if len(values) > 1]
         return [
@@ -41,10 +41,12 @@ def refuse_too_many(runs: int) -> None:
         raise InputError(f"the sweep has {runs:,} runs or more; the limit is {limits.MAX_RUNS:,}")
 
 
-def read_entries(config: Fields) -> list[Entry]:
+def read_entries(config: Fields) -> list[SolverEntry]:
     """The entries of `solvers`. `solver` chooses among them, or brings in others."""
-    entries = [_entry(values) for values in config.array("solvers", [])]
-    chosen = [_entry(_in_entry_form(values)) for values in listed(config.get("solver", None))]
+    entries = [_entry(values, config) for values in config.array("solvers", [])]
+    chosen = [
+        _entry(_in_entry_form(values), config) for values in listed(config.get("solver", None))
+    ]
     if not chosen:
         return entries
     return [
@@ -57,8 +59,8 @@ def read_entries(config: Fields) -> list[Entry]:
     ]
 
 
-def refuse_unknown_parameters(entries: list[Entry], typed: Mapping[str, list[Any]]) -> None:
-    known = dict.fromkeys(name for entry in entries for name in entry.solver.parameters)
+def refuse_unknown_parameters(entries: list[SolverEntry], typed: Mapping[str, list[Any]]) -> None:
+    known = dict.fromkeys(name for entry in entries for name in entry.solver.names)
     solvers = ", ".join(dict.fromkeys(entry.solver.name for entry in entries))
     for name in typed:
         if name not in known:
@@ -78,7 +80,7 @@ def _in_entry_form(values: Any) -> Any:
     return head | {"params": params}
 
 
-def _entry(values: Any) -> Entry:
+def _entry(values: Any, config: Fields) -> SolverEntry:
     keys = ("name", "_target_", "params", "grid", *OWN_KEYS)
     fields = Fields(values if isinstance(values, dict) else {"name": values}, keys, "solvers")
     name = fields.text("name")
@@ -90,4 +92,4 @@ def _entry(values: Any) -> Entry:
         grid[key] = listed(choices) or [None]
     inline = {"_target_": fields.text("_target_"), **params} if fields.has("_target_") else None
     own = {key: fields.get(key) for key in OWN_KEYS if fields.has(key)}
-    return Entry(SolverConfig(name, inline), grid, own)
+    return SolverEntry(SolverConfig(name, inline, config.values), grid, own)

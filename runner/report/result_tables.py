@@ -100,7 +100,8 @@ def _pairs_table(name: str, title: str, rows: list[dict[str, object]], note: str
 
 def classic_tests(comparison: SolverComparison) -> Iterator[ReportTable]:
     """Yields ANOVA and Tukey's test on the raw values, which is how many papers compare."""
-    runs, overall, pairs = comparison.runs[comparison.runs["ok"]], [], []
+    runs, overall = comparison.runs[comparison.runs["ok"]], []
+    pairs: list[dict[str, object]] = []
     for measure in ("objective", "hypervolume", "seconds"):
         values = runs.dropna(subset=measure).groupby("label")[measure] if measure in runs else ()
         groups = {label: group.to_numpy(float) for label, group in values}

@@ -15,17 +15,22 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
 
     Until then its name starts with a dot, so that Parquet readers pass over it.
     """
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{os.getpid()}-{path.name[-100:]}{PARTIAL_SUFFIX}")
     try:
-        with partial.open("wb") as file:
+        file = partial.open("wb")
+    except FileNotFoundError:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = partial.open("wb")
+    try:
+        with file:
             yield file
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
         partial.replace(path)
-    finally:
+    except BaseException:
         partial.unlink(missing_ok=True)
+        raise
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from packbench.problems.errors import InputError
 from packbench.runner.results import schema
 from packbench.runner.results.parquet_dataset import Dataset
 
@@ -14,8 +15,12 @@ class ResultFolder:
         self.runs = Dataset(self.path / "runs", schema.RUNS)
         self.traces = Dataset(self.path / "traces", schema.TRACES)
         self.attempts = Dataset(self.path / "attempts", schema.RUNS)
-        """Failed tries that a later one replaced."""
+        """These are the rows that a later one replaced."""
         self.config = self.path / "config.yaml"
+        self.planned = self.path / ".planned"
+        """This lists the ids of the runs that the latest command asked for."""
+        self.activity = self.path / ".activity.json"
+        """This says what a sweep is running now."""
         self.report = self.path / "report"
         self.identity = self.path / ".sweep"
         """Holds a random id, by which MLflow tells this folder's runs from another's."""
@@ -29,6 +34,17 @@ class ResultFolder:
     def log(self, run_id: str) -> Path:
         """Returns the file of a run's output. A run that printed nothing has none."""
         return self.path / "logs" / f"{run_id}.log"
+
+    def replaced(self, row: schema.Row, suffix: str) -> Path:
+        """Returns where a file is kept once its row has moved to `attempts`."""
+        when = round(1000 * row["finished"].timestamp()) if row["finished"] else 0
+        return self.path / "replaced" / f"{row['run_id']}-{when}{suffix}"
+
+    def require(self) -> "ResultFolder":
+        """Returns itself, or raises `InputError` if no sweep has written here."""
+        if not (self.runs.folder.is_dir() or self.identity.exists()):
+            raise InputError(f"{self.path}: it is not a result folder: it has no runs/")
+        return self
 
     def instance(self, digest: str) -> Path:
         return self.path / "instances" / f"{digest}.json"

@@ -1,5 +1,6 @@
 """How a run ended: its status, its checked solution and the trace of its improvements."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -33,3 +34,6 @@ class Outcome:
     cpu_seconds: float | None = None
     evaluations: int = 0
     trace: list[TracePoint] = field(default_factory=list)
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    """These are the values that the solver gave to `run.log`."""
+    exception: BaseException | None = None

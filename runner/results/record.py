@@ -5,8 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from packbench.runner.results.outcome import Outcome, TracePoint
+from packbench.runner.results.provenance import processor
+from packbench.runner.results.schema import RUNS
 
-_LONGEST_ERROR = 8000
+_MAX_ERROR_LENGTH = 8000
+_RESERVED = frozenset(RUNS.names) | {
+    *("ok", "rank", "gap_to_best", "primal_integral", "hypervolume"),
+    *("label", "short_name", "folder", "own_best_known"),
+}
 
 
 @dataclass
@@ -15,6 +21,7 @@ class Record:
     trace: list[TracePoint] = field(default_factory=list)
     solution: bytes | None = None
     picture: bytes | None = None
+    log: bytes | None = None
 
     def trace_rows(self) -> list[dict[str, Any]]:
         return [{"run_id": self.row["run_id"], **point._asdict()} for point in self.trace]
@@ -30,6 +37,7 @@ def record_of(outcome: Outcome, peak_memory: int | None, *, with_picture: bool) 
             "evaluations": outcome.evaluations,
             "peak_memory": peak_memory,
             "host": socket.gethostname(),
+            "processor": processor(),
             "metrics": {},
         }
     )
@@ -48,7 +56,11 @@ def record_of(outcome: Outcome, peak_memory: int | None, *, with_picture: bool) 
             record.picture = solution.picture().encode() if with_picture else None
         except Exception as failure:  # A checked result is worth keeping without its picture.
             error = error or f"the picture could not be drawn: {failure!r}"
+    metrics = record.row["metrics"]
+    for name, value in outcome.statistics.items():
+        # A solver's statistic must not pass for a figure that the check or the runner gave.
+        metrics[f"solver_{name}" if name in metrics or name in _RESERVED else name] = value
     if error:
         # The end of a traceback says the most.
-        record.row["error"] = error[-_LONGEST_ERROR:].encode(errors="replace").decode()
+        record.row["error"] = error[-_MAX_ERROR_LENGTH:].encode(errors="replace").decode()
     return record

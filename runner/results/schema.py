@@ -52,6 +52,7 @@ RUNS = pa.schema(
         "commit": pa.string(),
         "format_version": pa.int64(),
         "solver_code": pa.string(),
+        "target": pa.string(),
         "user_commit": pa.string(),
         "processor": pa.string(),
         "best_known_source": pa.string(),

@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+PACKAGED_PREFIX = "packbench-"
+"""This starts the `solver_code` of a solver that has no code of the user's."""
 REPEAT_OVERRIDE = "rerun=other_versions"
 VERSION_COLUMNS = ["solver", "params", "setting", "solver_code", "code"]
 
@@ -76,7 +78,7 @@ def added_names(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     """
     names = [name for name in new if name not in old]
     kept = {name: value for name, value in new.items() if name in old}
-    if isinstance(kept.get("options"), dict) and isinstance(old["options"], dict):
+    if isinstance(kept.get("options"), dict) and isinstance(old.get("options"), dict):
         options = [name for name in kept["options"] if name not in old["options"]]
         names += [f"options.{name}" for name in options]
         kept["options"] = {k: v for k, v in kept["options"].items() if k not in options}
@@ -88,5 +90,5 @@ def added_names(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
                 for word, used, follows in zip(command, uses, [*uses[1:], False], strict=True)
                 if not (used or (follows and str(word).startswith("-")))
             ]
-            kept["command"] = bare if bare == old["command"] else unflagged
+            kept["command"] = bare if bare == old.get("command") else unflagged
     return names if kept == old else []

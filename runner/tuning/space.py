@@ -1,8 +1,9 @@
 """A search space, from words in Hydra's grammar."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from hydra.core.override_parser.types import IntervalSweep, RangeSweep
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
@@ -10,6 +11,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from packbench.problems.errors import InputError, shown
 from packbench.problems.fields import Fields
 from packbench.runner.planning.overrides import parse_override, parse_overrides
+from packbench.runner.planning.solver_config import SolverConfig
 
 
 @dataclass
@@ -34,36 +36,34 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Search:
-    space: Space
+class TuningOptions:
+    searched: list[str]
+    """These words give a parameter several values."""
     fixed: list[str]
-    """The other words, which mean what they do for `run`."""
+    """The other words mean what they do for `run`."""
     trials: int
     batch: int
     holdout: float
 
 
-def read_search(words: Sequence[str]) -> Search:
-    space, fixed, own = Space(), [], {}
+def read_tuning_options(words: Sequence[str]) -> TuningOptions:
+    searched, fixed, own = [], [], {}
     for word in words:
         key = word.lstrip("+").partition("=")[0]
         if key.startswith("tune."):
             own[key.removeprefix("tune.")] = parse_override(word).value()
         elif key.startswith("solver.") and parse_override(word).is_sweep_override():
-            try:
-                _add(space, key.removeprefix("solver."), word)
-            except ValueError as error:
-                raise InputError(f"{shown(word)}: {error}") from None
+            searched.append(word)
         else:
             fixed.append(word)
-    if not space.distributions:
+    if not searched:
         raise InputError(
             "there is nothing to search: give a parameter several values, as in "
             "solver.NAME=a,b or 'solver.NAME=range(5,50)' or 'solver.NAME=interval(0.1,0.9)'"
         )
     fields = Fields(own, ("trials", "batch", "holdout"), "tune")
-    return Search(
-        space,
+    return TuningOptions(
+        searched,
         fixed,
         trials=fields.whole("trials", 32, at_least=1),
         batch=fields.whole("batch", 8, at_least=1),
@@ -71,12 +71,34 @@ def read_search(words: Sequence[str]) -> Search:
     )
 
 
-def _add(space: Space, name: str, word: str) -> None:
+def read_space(words: Sequence[str], solver: SolverConfig) -> Space:
+    space = Space()
+    for word in words:
+        name = word.lstrip("+").partition("=")[0].removeprefix("solver.")
+        try:
+            _add(space, name, word, is_whole=_takes_whole_numbers(solver, name))
+        except ValueError as error:
+            raise InputError(f"{shown(word)}: {error}") from None
+    return space
+
+
+def _takes_whole_numbers(solver: SolverConfig, name: str) -> bool:
+    """The declared type decides. An option of an outside program has that of its default."""
+    hint = get_type_hints(solver.solver_class).get(name, Any)
+    kinds = {type(solver.default(name))} if hint is Any else {hint, *get_args(hint)}
+    return int in kinds and float not in kinds
+
+
+def _add(space: Space, name: str, word: str, *, is_whole: bool) -> None:
     sweep = parse_override(word).value()
     if isinstance(sweep, IntervalSweep):
-        is_whole = isinstance(sweep.start, int) and isinstance(sweep.end, int)
-        kind = IntDistribution if is_whole else FloatDistribution
-        space.distributions[name] = kind(sweep.start, sweep.end, log="log" in sweep.tags)
+        low, high, is_log = sweep.start or 0, sweep.end or 0, "log" in sweep.tags
+        if is_whole:
+            space.distributions[name] = IntDistribution(
+                math.ceil(low), math.floor(high), log=is_log
+            )
+        else:
+            space.distributions[name] = FloatDistribution(low, high, log=is_log)
     elif isinstance(sweep, RangeSweep) and isinstance(steps := sweep.range(), range) and steps:
         low, high = sorted((steps[0], steps[-1]))
         is_log = "log" in sweep.tags

@@ -42,7 +42,7 @@ class Usage:
 def command(*words: str, watched: str = "", program: Path | None = None) -> Usage:
     """Run packbench. With `watched`, also time the first new row in that result folder."""
     runs = ResultFolder(watched).runs
-    before, start = runs.last_number(), time.perf_counter()
+    before, start = runs.last_numbers(), time.perf_counter()
     head = [str(program)] if program else [sys.executable, "-P", "-m", "packbench"]
     with (log := Path("command.log")).open("wb") as errors:
         process = psutil.Popen([*head, *words], stdout=subprocess.DEVNULL, stderr=errors)
@@ -53,7 +53,7 @@ def command(*words: str, watched: str = "", program: Path | None = None) -> Usag
             usage.peak_mb = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
             usage.cpu_seconds = sum(process.cpu_times()[:2])
         elapsed = time.perf_counter() - start
-        if watched and usage.first_row_seconds is None and runs.last_number() > before:
+        if watched and usage.first_row_seconds is None and runs.last_numbers() != before:
             usage.first_row_seconds = elapsed
         time.sleep(min(0.1, 0.002 + elapsed / 100))
     usage.seconds = time.perf_counter() - start

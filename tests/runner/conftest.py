@@ -163,3 +163,49 @@ def network():
     yield make
     for name in names:
         ip(f"netns delete {name}")
+
+
+class UserProject:
+    """A user's working folder with one Python file of solvers, which a test edits."""
+
+    def __init__(self):
+        self.module = f"mine_{uuid.uuid4().hex[:8]}"
+        self.file = Path(f"{self.module}.py").absolute()
+
+    def write(self, **bodies):
+        """Each keyword is a solver `toy/NAME`: the body of `solve`, after any fields and `---`."""
+        lines = ["import ctypes, os, random, subprocess, time", "from dataclasses import dataclass"]
+        lines += ["from pathlib import Path", "import numpy as np"]
+        for name, text in bodies.items():
+            fields, _, body = text.rpartition("---")
+            lines += ["@dataclass(frozen=True)", f"class {name.title()}:"]
+            lines += [f"    {line}" for line in fields.splitlines()]
+            lines += ["    def solve(self, floor, run):"]
+            lines += [f"        {line}" for line in body.splitlines()]
+            self.configure(name, _target_=f"{self.module}.{name.title()}")
+        self.file.write_text("\n".join(lines) + "\n")
+        sys.modules.pop(self.module, None)  # A user's next command is a new process.
+        shutil.rmtree("__pycache__", ignore_errors=True)
+
+    def configure(self, name, **values):
+        Path("conf/solver/toy").mkdir(parents=True, exist_ok=True)
+        Path(f"conf/solver/toy/{name}.yaml").write_text(json.dumps(values))
+
+    def program(self, name, script, *words, **values):
+        """Makes `toy/NAME` an outside program in Python, which gets the solution's path first."""
+        Path(f"{name}.py").write_text(f"import json, sys\n{script}\n")
+        command = ["{python}", f"{name}.py", "{solution}", *words]
+        target = "packbench.solvers.external.ExternalProgram"
+        self.configure(name, _target_=target, command=command, **values)
+
+    def commit(self):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for words in (["init", "-q"], ["add", "*.py", "conf"], [*identity, "commit", "-qm", "x"]):
+            subprocess.run(["git", *words], check=True)
+        return subprocess.check_output(["git", "rev-parse", "HEAD"], text=True)[:12]
+
+
+@pytest.fixture
+def project(floors, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    return UserProject()

@@ -14,9 +14,9 @@ import pytest
 from numba.core import event
 
 import packbench
+from packbench.datasets.conf_folders import options_of
 from packbench.runner.execution.attempt import Attempt, warm_up
 from packbench.runner.execution.in_process import run_here
-from packbench.runner.planning.conf_folders import options_of
 from packbench.runner.planning.solver_config import SolverConfig
 from packbench.runner.planning.spec import RunSpec
 from packbench.solvers.contract import Budget

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from packbench.runner.analysis.scores import budget_labels
+from packbench.runner.planning.solver_config import flattened
 
 SEPARATOR = " · "
 
@@ -42,7 +43,7 @@ def short_names(runs: pd.DataFrame) -> pd.Series:
     """
     keys = ["problem", "label"]
     settings = runs[[*keys, "solver", "params"]].drop_duplicates(keys)
-    names = {}
+    names: dict[tuple[str, str], str] = {}
     for problem, rivals in settings.groupby("problem"):
         own: dict[str, str] = {}
         for solver, group in rivals.groupby("solver", dropna=False):
@@ -59,13 +60,7 @@ def short_names(runs: pd.DataFrame) -> pd.Series:
 
 def parameters(params: Any) -> dict[str, Any]:
     """Reads a run's `params`. An entry of a mapping gets a dotted name, such as `options.depth`."""
-    found = {}
-    for name, value in (json.loads(params) if isinstance(params, str) else {}).items():
-        if isinstance(value, dict):
-            found |= {f"{name}.{key}": entry for key, entry in value.items()}
-        else:
-            found[name] = value
-    return found
+    return flattened(json.loads(params)) if isinstance(params, str) else {}
 
 
 def _differences(settings: pd.DataFrame) -> list[list[str]]:

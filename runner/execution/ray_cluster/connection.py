@@ -67,7 +67,10 @@ def _init(ray: Any, **options: Any) -> None:
     private_name("ray._raylet:AuthenticationTokenLoader").instance().reset_cache()
     handler = signal.getsignal(signal.SIGTERM)
     try:
-        ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
+        # Ray would print each worker's death to the standard output. We record it with the run.
+        private_name("ray._private.worker:listen_error_messages")
+        with patch("ray._private.worker.listen_error_messages", lambda *_: None):
+            ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
     finally:
         if handler is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, handler)

@@ -1,13 +1,13 @@
 """What travels from the driver to a node. Nodes need no file of the driver's."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from packbench.runner.execution.shipping import Shipment
 from packbench.runner.planning.solver_config import Setting
-from packbench.runner.planning.user_code import import_module, unpack_sources
+from packbench.runner.planning.user_code import import_module
 from packbench.solvers.contract import Budget
 
 
@@ -15,7 +15,7 @@ from packbench.solvers.contract import Budget
 class WorkerConfig:
     """What every process of a sweep gets once."""
 
-    sources: Mapping[str, bytes]
+    shipment: Shipment
     plugins: tuple[str, ...]
     memory_mb: float | None
     pictures: bool
@@ -25,7 +25,7 @@ class WorkerConfig:
     def unpack(self, folder: Path) -> None:
         if home := os.environ.pop("PACKBENCH_USER_HOME", None):
             os.environ["HOME"] = home
-        unpack_sources(self.sources, folder / "code")
+        self.shipment.unpack(folder)
         for module in self.plugins:
             import_module(module)
 

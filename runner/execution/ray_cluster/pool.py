@@ -3,11 +3,14 @@
 import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import ray
 
 from packbench.problems.errors import InputError
+from packbench.runner.console.terminal import warn
+from packbench.runner.execution.progress import ActiveRun
 from packbench.runner.execution.ray_cluster.cluster_info import Nodes
 from packbench.runner.execution.ray_cluster.messages import Job, WorkerConfig
 from packbench.runner.execution.ray_cluster.slot import Slot
@@ -24,13 +27,19 @@ _SHORT_SECONDS, _QUEUED_BEHIND_SHORT = 2.0, 1
 _TINY_SECONDS, _QUEUED_BEHIND_TINY = 0.02, 15
 _MAX_FAILED_STARTS = 5
 _LOST = "the worker or its node was lost"
+_OUT_OF_MEMORY = (
+    "Ray killed the worker because its node ran out of memory; "
+    "make fewer runs at once with cluster.cpus, or limit each with memory_mb"
+)
 
 
 class Finished(NamedTuple):
     spec: RunSpec
     record: Record
     final: bool
-    """False when the run gets another try."""
+    """This is false when the run gets another try."""
+    seconds: float | None = None
+    """This is how long it held its cores, with loading, checking and drawing."""
 
 
 class Pool:
@@ -39,23 +48,29 @@ class Pool:
         self._nodes = Nodes(verify=cluster.address is not None)
         self._refreshed = time.monotonic()
         self._slots: list[Slot] = []
-        self._salvages: dict[Any, list[Job]] = {}
+        self._recoveries: dict[Any, tuple[list[Job], bool]] = {}
         self._documents: dict[str, Any] = {}
         self._queue: deque[RunSpec] = deque()
         self._sent: dict[str, RunSpec] = {}
         self._losses: Counter[str] = Counter()
         self._failed_starts = 0
 
-    @property
-    def busy_cores(self) -> int:
-        return sum(slot.workers for slot in self._slots if slot.running)
+    def active(self) -> list[ActiveRun]:
+        now = time.monotonic()
+        return [
+            ActiveRun(self._sent[call.job.run_id], now - slot.since, call.compiles)
+            for slot in self._slots
+            for call in islice(slot.running, 1)
+        ]
 
     def run(self, specs: Sequence[RunSpec]) -> Iterator[list[Finished]]:
         """Yields what has finished, and an empty list now and then while nothing has."""
-        widest = max(spec.workers for spec in specs)
-        if self._nodes.cores and widest > max(self._nodes.cores):
-            most = max(self._nodes.cores)
-            raise InputError(f"workers={widest}, but the largest node has {most} cores")
+        widest, most = max(spec.workers for spec in specs), max(self._nodes.cores, default=0)
+        if 0 < most < widest:
+            cause = f"workers={widest}, but the largest node has {most} cores"
+            if not self._cluster.address:
+                raise InputError(cause)
+            warn(f"{cause}; those runs wait until the cluster adds a larger node")
         for workers in sorted({spec.workers for spec in specs}):
             self._queue = deque(spec for spec in specs if spec.workers == workers)
             while self._queue or self._sent:
@@ -103,13 +118,13 @@ class Pool:
 
     def _collect(self) -> Iterator[Finished]:
         slots = {answer: slot for slot in self._slots if (answer := slot.awaited()) is not None}
-        answers = [*slots, *self._salvages]
+        answers = [*slots, *self._recoveries]
         ready = ray.wait(answers, timeout=_TICK_SECONDS)[0]
         if ready and len(answers) > 1:
             ready = ray.wait(answers, num_returns=len(answers), timeout=0)[0]
         for answer in ready:
-            if answer in self._salvages:
-                yield from self._salvaged(answer)
+            if answer in self._recoveries:
+                yield from self._recovered(answer)
             elif slots[answer].place is None:
                 self._started(slots[answer])
             else:
@@ -123,36 +138,40 @@ class Pool:
             self._nodes.refresh()
             self._failed_starts += 1
             if self._failed_starts > _MAX_FAILED_STARTS + len(self._slots):
-                cause = getattr(error, "cause", None) or error
+                cause = _OUT_OF_MEMORY if _is_memory_kill(error) else getattr(error, "cause", error)
                 raise InputError(f"the cluster's workers cannot start: {cause}") from None
         else:
             self._nodes.refresh()  # It may be on a node that has just joined.
             slot.place, self._failed_starts = place, 0
 
     def _answered(self, slot: Slot) -> Iterator[Finished]:
-        answer, job = slot.running[0]
+        answer, job, compiles = slot.running[0]
         try:
             record = ray.get(answer)
-        except ray.exceptions.RayError:
+        except ray.exceptions.RayError as error:
             self._retire(slot)
-            self._salvages[slot.salvage()] = [job for _, job in slot.running]
+            self._recoveries[slot.recover()] = slot.jobs, _is_memory_kill(error)
             return
-        slot.running.popleft()
+        seconds = slot.advance()
+        if compiles:
+            return
         slot.last_seconds = record.row["seconds"]
-        yield Finished(self._sent.pop(job.run_id), record, final=True)
+        yield Finished(self._sent.pop(job.run_id), record, final=True, seconds=seconds)
         if record.row["status"] == Status.CRASHED and slot.workers > 1:
-            # A mate may be dead, or still at work.
-            self._queue.extendleft(self._sent.pop(job.run_id) for _, job in slot.running)
+            # One of its other workers may be dead, or still at work.
+            self._queue.extendleft(self._sent.pop(job.run_id) for job in slot.jobs)
             self._retire(slot)
 
-    def _salvaged(self, answer: Any) -> Iterator[Finished]:
-        jobs = self._salvages.pop(answer)
+    def _recovered(self, answer: Any) -> Iterator[Finished]:
+        jobs, for_memory = self._recoveries.pop(answer)
         try:
             found = ray.get(answer)
         except ray.exceptions.RayError:
             found = None
         lost = Record({"status": str(Status.CRASHED), "error": _LOST, "metrics": {}})
         run_id, record, explained = found or (jobs[0].run_id, lost, False)
+        if for_memory:
+            record.row["error"] = _OUT_OF_MEMORY + "".join(record.row["error"].partition("\n")[1:])
         self._losses[run_id] += 1
         final = explained or self._losses[run_id] > self._retries
         for job in jobs:
@@ -161,3 +180,7 @@ class Pool:
                 self._queue.appendleft(spec)
             if job.run_id == run_id:
                 yield Finished(spec, record, final)
+
+
+def _is_memory_kill(error: Exception) -> bool:
+    return isinstance(error, ray.exceptions.OutOfMemoryError) or "low on memory" in str(error)

@@ -11,23 +11,26 @@ import ray
 from ray import cloudpickle
 
 from packbench.runner.execution import memory
-from packbench.runner.execution.attempt import warm_up
+from packbench.runner.execution.attempt import seed_global_generators, warm_up
 from packbench.runner.execution.ray_cluster.messages import WorkerConfig
+from packbench.runner.execution.run_log import RunLog
 from packbench.runner.planning.solver_config import Setting
 
 # A solver that passes a new function on every call must not fill the memory with old ones.
 _MAX_FUNCTIONS = 8
 
 
-class Mate:
+class SecondaryWorker:
     """Runs as an actor, on the same node as its leader."""
 
     def start(self, config: WorkerConfig, parent: str) -> int:
         config.unpack(Path(tempfile.mkdtemp(dir=parent)))
+        self._log = RunLog(Path(parent))
         return os.getpid()
 
-    def begin(self, setting: Setting) -> None:
+    def begin(self, setting: Setting, seed: int) -> None:
         warm_up(setting)
+        seed_global_generators(seed)
         self._functions: dict[int, Callable[[Any], Any]] = {}
         memory.reset_peak()
         self._cpu_start = time.process_time()
@@ -35,44 +38,51 @@ class Mate:
     def apply(self, slot: int, function: bytes | None, items: bytes) -> bytes:
         if function is not None:
             self._functions[slot] = cloudpickle.loads(function)
-        return _dumped([self._functions[slot](item) for item in cloudpickle.loads(items)])
+        with self._log.capturing():
+            return _dumped([self._functions[slot](item) for item in cloudpickle.loads(items)])
 
     def end(self) -> tuple[float, int]:
         self._functions = {}
         return time.process_time() - self._cpu_start, memory.peak_bytes()
 
 
-class Crew:
+class WorkerGroup:
     """The leader's side. Item i goes to worker i mod n, and worker 0 is the leader itself."""
 
-    def __init__(self, mates: Sequence[Any], config: WorkerConfig, folder: Path) -> None:
-        self._mates = mates
-        self.pids: list[int] = ray.get([mate.start.remote(config, str(folder)) for mate in mates])
+    def __init__(self, secondaries: Sequence[Any], config: WorkerConfig, folder: Path) -> None:
+        self._secondaries = secondaries
+        self.pids: list[int] = ray.get(
+            [secondary.start.remote(config, str(folder)) for secondary in secondaries]
+        )
         self._forget()
 
-    def begin(self, setting: Setting) -> None:
-        if self._mates:
-            ray.get([mate.begin.remote(setting) for mate in self._mates])
+    def begin(self, setting: Setting, seed: int) -> None:
+        if others := list(enumerate(self._secondaries, 1)):
+            ray.get([each.begin.remote(setting, seed + number) for number, each in others])
 
     def end(self) -> tuple[float, int]:
-        """The mates' processor seconds and peak memory, summed."""
+        """The secondaries' processor seconds and peak memory, summed."""
         self._forget()
-        usage = ray.get([mate.end.remote() for mate in self._mates]) if self._mates else []
+        usage = (
+            ray.get([secondary.end.remote() for secondary in self._secondaries])
+            if self._secondaries
+            else []
+        )
         return sum(seconds for seconds, _ in usage), sum(peak for _, peak in usage)
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        count = min(len(self._mates) + 1, len(items))
+        count = min(len(self._secondaries) + 1, len(items))
         if count <= 1:
             return [function(item) for item in items]
         slot, packed = self._slot_of(function), None
         pending = []
-        for index, mate in enumerate(self._mates[: count - 1], 1):
+        for index, secondary in enumerate(self._secondaries[: count - 1], 1):
             is_new = index not in self._holders[slot]
             if is_new:
                 packed = packed or _dumped(function)
                 self._holders[slot].add(index)
             share = _dumped(items[index::count])
-            pending.append(mate.apply.remote(slot, packed if is_new else None, share))
+            pending.append(secondary.apply.remote(slot, packed if is_new else None, share))
         outcomes: list[Any] = [None] * len(items)
         outcomes[::count] = [function(item) for item in items[::count]]
         for index, share in enumerate(ray.get(pending), 1):

@@ -21,8 +21,6 @@ _STOP_SECONDS = 120
 
 @dataclass(frozen=True)
 class BatchJob:
-    name: str
-    """It stands for the result folder, so that a second job for that folder can be refused."""
     logs: Path
     script: str
     secrets: Mapping[str, str]
@@ -32,8 +30,7 @@ class BatchJob:
         """Returns the job's id."""
         if not shutil.which("sbatch"):
             raise InputError("cluster=slurm needs Slurm's sbatch, which is not on PATH")
-        mine = ["--user", getpass.getuser(), "--name", self.name, "--states=PD,CF,R,S"]
-        if queued := slurm_command("squeue", "--noheader", "--format=%i", *mine).split():
+        if queued := queued_jobs(self.logs.parent):
             raise InputError(
                 f"job {queued[0]} is queued or running for {self.logs.parent} already: wait for "
                 f"it, or end it with `scancel {queued[0]}`"
@@ -47,15 +44,26 @@ def in_allocation() -> bool:
     return "SLURM_JOB_ID" in os.environ
 
 
+def queued_jobs(out: Path) -> list[str]:
+    """Returns the ids of this user's jobs that wait or run for this result folder."""
+    if not shutil.which("squeue"):
+        return []
+    mine = ["--user", getpass.getuser(), "--name", _job_name(out), "--states=PD,CF,R,S"]
+    return slurm_command("squeue", "--noheader", "--format=%i", *mine).split()
+
+
+def _job_name(out: Path) -> str:
+    return f"packbench-{hashlib.sha256(os.fsencode(out.resolve())).hexdigest()[:8]}"
+
+
 def batch_job(slurm: SlurmOptions, words: Sequence[str], out: Path) -> BatchJob:
     """Returns the job that runs `packbench WORDS` in this folder, with this Python."""
     logs = out.absolute() / "slurm"
     if not str(logs).isprintable() or "\\" in str(logs):
         raise InputError(f"{out}: Slurm cannot write its log there; choose another --out")
-    name = f"packbench-{hashlib.sha256(os.fsencode(out.resolve())).hexdigest()[:8]}"
     warning = min(_STOP_SECONDS, slurm.seconds // 4) if slurm.seconds else _STOP_SECONDS
     requests = {
-        "job-name": name,
+        "job-name": _job_name(out),
         "nodes": slurm.nodes,
         "ntasks-per-node": 1,
         "cpus-per-task": slurm.cpus_per_node,
@@ -79,7 +87,7 @@ def batch_job(slurm: SlurmOptions, words: Sequence[str], out: Path) -> BatchJob:
         f"exec {shlex.quote(sys.executable)} -P -m packbench {' '.join(command)}",
     ]
     variables = {variable: word for word, variable in secrets.items()}
-    return BatchJob(name, logs, "\n".join(lines) + "\n", variables)
+    return BatchJob(logs, "\n".join(lines) + "\n", variables)
 
 
 def slurm_command(*words: str, text: str = "", variables: Mapping[str, str] | None = None) -> str:

@@ -42,3 +42,18 @@ def test_two_nights_cannot_overlap(cli):
         fcntl.flock(lock, fcntl.LOCK_EX)
         status, _, err = cli(*NIGHT)
     assert (status, "another night is still running" in err) == (2, True)
+
+
+@pytest.mark.usefixtures("ray")
+def test_a_night_is_named_by_the_users_code_and_notices_a_slower_solver(project, cli):
+    words = ["nightly", "experiment=toy", "solver=toy/mine", "replications=4", *NIGHT[-2:]]
+    project.write(mine="return floor")
+    assert cli(*words)[0] == 0
+    project.write(mine="return floor * 1.11")
+    status, out, _ = cli(*words)
+    assert (status, "toy/mine is worse by 11.00 points" in out) == (1, True)
+    project.write(mine="time.sleep(0.3); return floor")
+    status, out, _ = cli(*words)
+    assert (status, "note: toy/mine is slower for the same answer: 0.3" in out) == (0, True)
+    status, out, _ = cli(*words, "--time-tolerance", "50")
+    assert (status, "REGRESSION: toy/mine is slower" in out) == (1, True)

@@ -52,13 +52,6 @@ def test_a_second_command_runs_only_what_is_missing(cli):
     assert len(list(Path("results/toy/runs").iterdir())) == 1
 
 
-def test_resuming_with_changed_code_warns(monkeypatch, capsys):
-    packbench.run(QUICK)
-    monkeypatch.setattr("packbench.runner.results.provenance.source_digest", lambda: "other")
-    assert packbench.run(QUICK).executed == 0
-    assert "the code has changed since 2 of these runs" in capsys.readouterr().err
-
-
 def test_a_sweep_repeats_in_any_folder_and_as_a_single_solve():
     words = [*QUICK, "solver=toy/descend", "solver.noise=5", "replications=2"]
     one, other = (packbench.run(words, out=out).runs.set_index("run_id") for out in "ab")
@@ -104,6 +97,7 @@ def test_every_misdeed_of_a_solver_ends_as_a_row():
         "overclaim": ("invalid", "lower bound 150 is above", None),
         "cheat": ("invalid", "99 is below the floor", None),
         "babble": ("invalid", "the plan is malformed", None),
+        "forget": ("ok", "", 105),
         "die": ("crashed", "the worker process died", 105),
     }
     words = [*QUICK, "solver=toy/rogue", f"solver.deed={','.join(expected)}", "retries=1"]
@@ -112,7 +106,7 @@ def test_every_misdeed_of_a_solver_ends_as_a_row():
     for run in runs.itertuples():
         status, cause, objective = expected[deed := json.loads(run.params)["deed"]]
         assert (run.status, run.attempt) == (status, 2 if deed == "die" else 1), deed
-        assert cause in run.error, deed
+        assert cause in str(run.error), deed
         assert (None if pd.isna(run.objective) else run.objective) == objective, deed
         assert Path(f"results/toy/solutions/{run.run_id}.json").exists() == bool(objective)
 

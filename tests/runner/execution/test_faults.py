@@ -115,3 +115,12 @@ def test_a_local_run_keeps_to_loopback_and_leaves_no_process(shell):
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     assert "htons(53)" not in text
     assert not shell.processes()
+
+
+def test_a_run_that_ray_kills_for_memory_says_so(shell):
+    # With this threshold, Ray finds the node's memory exhausted from the start.
+    full = {"RAY_memory_usage_threshold": "0.0001", "RAY_memory_monitor_refresh_ms": "4000"}
+    words = [*SWEEP, "solver.pause=40", "budget.seconds=60", "retries=0", "tracking=none"]
+    status, out, err = shell.run(*words, "instances=floor-1.json", env=full)
+    assert status, err
+    assert "ran out of memory" in out + err

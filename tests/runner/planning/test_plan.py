@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from packbench import InputError
-from packbench.runner.planning.conf_folders import options_of
+from packbench.datasets.conf_folders import options_of
 from packbench.runner.planning.plan import make_plan
 
 TOY = ["experiment=toy", "solver=toy/descend"]

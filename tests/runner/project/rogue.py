@@ -51,6 +51,9 @@ class Rogue:
     def _babble(self, floor, run):
         return "forty-two"
 
+    def _forget(self, floor, run):
+        """It returns nothing, so the plan that it reported counts."""
+
     def _die(self, floor, run):
         """Killed from outside, as far as anyone can tell: once with a marker, else always."""
         if self.marker and Path(self.marker).exists():

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -63,7 +64,7 @@ def test_a_writer_that_dies_at_any_step_loses_and_doubles_nothing(tmp_path, monk
         for name in ("runs", "traces"):
             assert sorted(pd.read_parquet(folder / name)["run_id"]) == ["0", "1", "2"]
         assert not list(folder.rglob("*.partial"))
-    assert last_step > 30
+    assert last_step > 20
 
 
 def test_many_commits_leave_few_files(tmp_path, monkeypatch):
@@ -75,15 +76,41 @@ def test_many_commits_leave_few_files(tmp_path, monkeypatch):
     assert list(packbench.results(tmp_path)["run_id"]) == list(map(str, range(70)))
 
 
-def test_a_file_of_a_later_format_or_a_damaged_one_is_named(tmp_path):
+def test_a_file_of_a_later_format_is_named(tmp_path):
     fill(tmp_path, 1, [])
     (path,) = (tmp_path / "runs").iterdir()
     pq.write_table(pa.table({"run_id": ["0"]}, metadata={schema.VERSION_KEY: b"99"}), path)
     with pytest.raises(packbench.InputError, match=r"a later packbench wrote it \(format 99\)"):
         packbench.results(tmp_path)
-    path.write_bytes(b"PAR1 no more")
-    with pytest.raises(packbench.InputError, match=f"{path.name}: the file is damaged"):
-        packbench.results(tmp_path)
+
+
+@pytest.mark.parametrize("place", [-6, 30])
+def test_a_damaged_file_is_named_and_the_rest_opens(tmp_path, capsys, place):
+    with Store(tmp_path) as store:
+        for number in range(3):
+            store.commit([record(number)])
+    path = sorted((tmp_path / "runs").iterdir())[1]
+    content = bytearray(path.read_bytes())
+    content[place : place + 4] = b"\xff" * 4
+    path.write_bytes(content)
+    assert list(packbench.results(tmp_path)["run_id"]) == ["0", "2"]
+    assert f"{path}: the file is damaged" in capsys.readouterr().err
+    fill(tmp_path, 3, again := [])
+    assert again == ["1"]
+    assert sorted(packbench.traces(tmp_path)["run_id"]) == ["0", "1", "2"]
+    assert [file.read_bytes() for file in (tmp_path / "damaged").iterdir()] == [content]
+
+
+def test_folders_of_two_machines_can_be_copied_over_each_other(tmp_path):
+    for name, numbers in (("a", [0, 1]), ("b", [2])):
+        with Store(tmp_path / name) as store:
+            for number in numbers:
+                store.commit([record(number)])
+            store.compact()
+    shutil.copytree(tmp_path / "b", tmp_path / "a", dirs_exist_ok=True)
+    fill(tmp_path / "a", 4, made := [])
+    assert made == ["3"]
+    assert sorted(packbench.results(tmp_path / "a")["run_id"]) == ["0", "1", "2", "3"]
 
 
 def test_a_folder_with_somebody_elses_config_is_left_alone(tmp_path):

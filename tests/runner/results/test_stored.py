@@ -36,7 +36,9 @@ def test_its_instances_and_solutions_check_as_they_did(folder):
         verdict = packbench.check(instance, solution)
         assert verdict.feasible
         assert verdict.objective == pytest.approx(json.loads(solution.read_text()).get("objective"))
-        assert verdict.metrics == pytest.approx({key: run.metrics[key] for key in verdict.metrics})
+        both = verdict.metrics.keys() & run.metrics.keys()  # A later check may measure more.
+        assert both or verdict.front
+        assert all(verdict.metrics[key] == pytest.approx(run.metrics[key]) for key in both)
 
 
 def test_it_gets_a_report(folder):

@@ -30,6 +30,7 @@ def install(tmp_path):
         root, source = tmp_path / name / "packbench", Path(packbench.__file__).parent
         for folder in ("problems", "solvers/kernels"):
             shutil.copytree(source / folder, root / folder)
+        shutil.copy(source / "solvers/source_files.py", root / "solvers")
         (root / "solvers/method").mkdir()
         for package in ("", "solvers"):
             (root / package / "__init__.py").touch()

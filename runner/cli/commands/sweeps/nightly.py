@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from packbench.runner.cli.commands.compare import add_tolerance, described
+from packbench.runner.cli.commands.results.compare import add_tolerance, described
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,11 @@ def execute(arguments: argparse.Namespace) -> int:
     from packbench.runner.cli.summary import sweep_text
 
     night = run_night(
-        arguments.overrides, arguments.root, tolerance=arguments.tolerance, accept=arguments.accept
+        arguments.overrides,
+        arguments.root,
+        tolerance=arguments.tolerance,
+        time_tolerance=arguments.time_tolerance,
+        accept=arguments.accept,
     )
     print(sweep_text(night.sweep.overview, night.sweep.runs), end="\n\n")
     if night.comparison:

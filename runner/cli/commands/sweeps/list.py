@@ -9,7 +9,7 @@ from packbench.runner.console.terminal import aligned
 
 
 def _solvers() -> dict[str, str]:
-    from packbench.runner.planning.conf_folders import options_of
+    from packbench.datasets.conf_folders import options_of
     from packbench.runner.planning.solver_config import SolverConfig
 
     return {name: SolverConfig(name).summary for name in options_of("solver")}
@@ -37,8 +37,8 @@ def _set_summary(name: str) -> str:
 
 
 def _experiments() -> dict[str, str]:
+    from packbench.datasets.conf_folders import options_of
     from packbench.datasets.yaml_files import read_yaml
-    from packbench.runner.planning.conf_folders import options_of
 
     files = options_of("experiment")
     return {name: str(read_yaml(path).get("description", "")) for name, path in files.items()}

@@ -29,12 +29,23 @@ def add_tolerance(parser: argparse.ArgumentParser) -> None:
         metavar="POINTS",
         help="a smaller loss of gap is no regression (default 0.25)",
     )
+    parser.add_argument(
+        "--time-tolerance",
+        type=float,
+        metavar="PER_CENT",
+        help="fail if a solver takes this much longer for the same answer (default: only say so)",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from packbench.runner.analysis.regression import compare
 
-    comparison = compare(arguments.baseline, arguments.new, tolerance=arguments.tolerance)
+    comparison = compare(
+        arguments.baseline,
+        arguments.new,
+        tolerance=arguments.tolerance,
+        time_tolerance=arguments.time_tolerance,
+    )
     if arguments.json:
         print(json.dumps({"regressed": comparison.regressed, **asdict(comparison)}))
     else:

@@ -21,7 +21,7 @@ def execute(arguments: argparse.Namespace) -> int:
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)
     instance = load(arguments.files, problem=arguments.problem, fields=fields)
-    options.print_notes(instance, warnings_only=True)
+    options.print_notes(instance.notes, warnings_only=True)
     verdict = check(instance, arguments.solution)
     if arguments.json:
         print(json.dumps({"feasible": verdict.feasible, **vars(verdict)}, default=float))

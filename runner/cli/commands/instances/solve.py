@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace) -> int:
         params={name: parse_value(text) for name, text in params.items()},
     )
     _validate_outputs(arguments, instance)
-    options.print_notes(instance)
+    options.print_notes(instance.notes)
 
     with StatusLine() as line:
         line.show(f"{spec.setting.name}: starting (the first use compiles it)")

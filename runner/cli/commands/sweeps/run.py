@@ -5,7 +5,9 @@ import json
 import sys
 from pathlib import Path
 
+from packbench.datasets.notes import summarise
 from packbench.runner.cli import options
+from packbench.runner.cli.slurm import handed_to_slurm
 
 _EXAMPLES = """\
 keys: experiment, solver, solver.<parameter>, instances, replications, seed, budget.seconds,
@@ -32,16 +34,18 @@ def execute(arguments: argparse.Namespace) -> int:
     from packbench.runner.cli import summary
 
     out = sweep.folder_of(plan, arguments.out)
+    instances = dict.fromkeys(spec.instance for spec in plan.specs)
+    options.print_notes(summarise((each.name, each.notes) for each in instances))
     if arguments.dry_run:
         overview = summary.plan_overview(plan, out)
         print(json.dumps(overview) if arguments.json else summary.plan_text(overview))
+    if handed_to_slurm(arguments, plan, out) or arguments.dry_run:
         return 0
     try:
         done = sweep.execute(plan, out)
     except KeyboardInterrupt:
         print(f"Finished runs are in {out}; the same command runs the rest.", file=sys.stderr)
         raise
-    assert done.overview
     if arguments.json:
         facts = {"out": str(out), "runs": len(done.runs), "executed": done.executed}
         page = done.report and str(done.report.page)

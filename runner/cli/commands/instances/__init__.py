@@ -1,0 +1,1 @@
+"""These commands work on single instances and on instance sets."""

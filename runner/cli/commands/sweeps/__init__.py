@@ -1,0 +1,1 @@
+"""These commands make runs."""
