@@ -9,8 +9,8 @@ PACKAGED = Path(__file__).parents[1] / "conf"
 def user_conf_folders() -> list[Path]:
     """Returns the folders that PACKBENCH_CONF lists, and then `conf` in the working folder."""
     names = [*filter(None, os.environ.get("PACKBENCH_CONF", "").split(os.pathsep)), "conf"]
-    folders = dict.fromkeys(Path(name).resolve() for name in names)
-    return [folder for folder in folders if folder.is_dir() and folder != PACKAGED.resolve()]
+    folders = {Path(name).resolve(): Path(name) for name in names}
+    return [path for real, path in folders.items() if real.is_dir() and real != PACKAGED.resolve()]
 
 
 def options_of(group: str) -> dict[str, Path]:

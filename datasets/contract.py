@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from packbench.datasets.notes import ReadingNotes
+from packbench.datasets.sets.definition import InstanceSet
 from packbench.datasets.source import Source
 from packbench.problems.fields import Document
 
@@ -31,32 +31,6 @@ class Reader:
         return {name for names in self.needs for name in names.split("|")}
 
 
-@dataclass(frozen=True)
-class PublicFile:
-    """A file on GitHub, pinned by commit and checksum."""
-
-    repository: str
-    commit: str
-    path: str
-    sha256: str
-
-
-@dataclass(frozen=True)
-class InstanceSet:
-    """A named set. It is built in (`documents`), public (`files`), or both."""
-
-    name: str
-    """The name leaves out the problem: `paper` is addressed as `nesting/paper`."""
-    description: str
-    documents: Callable[[], Sequence[Document | Path]] = tuple
-    """Returns the generated or packaged instances. A path is read like a user's file."""
-    files: Sequence[PublicFile] = ()
-    by_folder: bool = False
-    """If true, an instance is the folder of its files, not each file."""
-    best_known: Mapping[str, float] = field(default_factory=dict)
-    """This holds the best-known objective of each instance, by name."""
-
-
 Shorthand = Callable[[Document, str], None]
 """Applies the text after `--with FIELD=` to a document, in place."""
 
@@ -73,6 +47,8 @@ class ProblemDatasets:
     shorthands: Mapping[str, Shorthand] = field(default_factory=dict)
     """These serve `--with` fields that are more than one plain value, such as `rotations=0,180`."""
     file_shorthands: Mapping[str, FileShorthand] = field(default_factory=dict)
+    options: tuple[str, ...] = ()
+    """These `--with` fields only steer a shorthand."""
     join: Callable[[Sequence[Document], ReadingNotes], Document] | None = None
     """Returns one job from the documents of several files, before `--with` is applied. Each
     document has its `name`, and the notes already hold those of every file."""

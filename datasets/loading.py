@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from packbench.datasets.catalogue import all_sets, is_set, load_set
 from packbench.datasets.instance import Instance
 from packbench.datasets.notes import ReadingNotes
 from packbench.datasets.reading import Draft, can_join, joined, read_drafts, split_address
+from packbench.datasets.sets.catalogue import all_sets, is_set, load_set
+from packbench.datasets.sets.user_sets import user_set_files
 from packbench.problems.errors import InputError, unknown
 from packbench.problems.fields import Document
 from packbench.problems.registry import problem_names
@@ -89,10 +90,12 @@ def _addresses(source: Address | Sequence[Address]) -> list[Address]:
 
 def _names_set(address: Address) -> bool:
     """Returns whether the address is a named set, and raises if it is neither that nor a file."""
+    name = str(address).partition("#")[0]
+    if name in user_set_files() and is_set(str(address)):
+        return True
     try:
         split_address(address)
     except InputError:
-        name = str(address).partition("#")[0]
         if is_set(name):
             return True
         if name.partition("/")[0] in problem_names() and not Path(name).suffix:

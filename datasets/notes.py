@@ -77,3 +77,16 @@ def listed(items: Iterable[object], limit: int = _MAX_NAMED) -> str:
 def counted(count: int, noun: str, plural: str = "") -> str:
     """Returns a phrase such as "1 box" or "1,200 boxes"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def entries_of(document: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
+    """Returns a valid document's list of objects, with keys in lower case and without nulls."""
+    return [
+        {name.lower(): value for name, value in entry.items() if value is not None}
+        for entry in document.get(key) or ()
+    ]
+
+
+def amount(value: float, unit: object = "") -> str:
+    """Returns a total such as "15,000 mm"."""
+    return f"{value:,.10g} {unit or ''}".rstrip()

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.instance import HEADER_KEYS, Instance, problem_of
 from packbench.datasets.notes import ReadingNotes
 from packbench.datasets.registry import choose_reader, datasets_of
-from packbench.datasets.source import SOURCE_OPTIONS, Source, parse_json
+from packbench.datasets.shorthands import parse_value
+from packbench.datasets.source import SOURCE_OPTIONS, Source
 from packbench.problems.errors import InputError, naming, shown, unknown
 from packbench.problems.fields import FORMAT, Document, Fields, respelt
 from packbench.problems.registry import find_problem
@@ -166,7 +166,8 @@ def amended(
     """Returns a copy of the document with the fields of `--with` applied."""
     problem = problem_of(Fields(document, None))
     datasets, notes = datasets_of(problem.name), notes or ReadingNotes()
-    options = (*SOURCE_OPTIONS, *(option for reader in readers for option in reader.options))
+    options = [*SOURCE_OPTIONS, *datasets.options]
+    options += [option for reader in readers for option in reader.options]
     plain = (*HEADER_KEYS[2:], *problem.instance_keys)
     document = dict(document)
     # The unit comes first, since the other fields are converted to it.
@@ -183,14 +184,3 @@ def amended(
             known = (*plain, *datasets.shorthands, *datasets.file_shorthands, *options)
             raise unknown("--with field", name, dict.fromkeys(known))
     return document
-
-
-def parse_value(text: str) -> Any:
-    """Returns a value typed on the command line: JSON if it is that, else the text itself."""
-    words = {"true": True, "false": False, "null": None}
-    if text.lower() in words:
-        return words[text.lower()]
-    try:
-        return parse_json(f"0{text}" if text.startswith(".") else text)
-    except InputError:
-        return text

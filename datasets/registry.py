@@ -6,6 +6,8 @@ from pathlib import Path
 
 from packbench.datasets.contract import ProblemDatasets, Reader
 from packbench.datasets.source import Source
+from packbench.datasets.tables.locating import advice_on_columns
+from packbench.datasets.tables.table import TABLE_EXTENSIONS
 from packbench.problems.errors import InputError
 from packbench.problems.fields import FORMAT
 from packbench.problems.registry import built_in_problems, problem_names
@@ -40,6 +42,12 @@ def choose_reader(source: Source, problem: str | None) -> tuple[str, Reader]:
     # With `stock=`, a table is a cut list, whatever else its headers suggest.
     if all(reader.needs for _, reader in matches):
         matches = [pair for pair in asked_for if suffix in pair[1].extensions] or matches
+    if not matches and suffix in TABLE_EXTENSIONS and not problem:
+        raise InputError(
+            "its headers do not say what it lists. "
+            + advice_on_columns(source, ["length", "quantity"])
+            + ", and give the stock, pallets, machines or sheets"
+        )
     matches = [pair for pair in matches or readers if suffix in pair[1].extensions] or matches
     if not matches:
         known = "; ".join(["packbench JSON", *(reader.label for _, reader in readers)])

@@ -40,6 +40,10 @@ class Source:
         self.notes = ReadingNotes()
         self.sheet_prefix = "--with sheet="
         """What a user writes before the name of a sheet to choose it."""
+        self.columns_option = "columns"
+        """This is the `--with` field by which a user names this file's columns."""
+        self.cache: dict[object, Any] = {}
+        """Readers keep here what several of them would otherwise parse again."""
 
     @cached_property
     def data(self) -> bytes:
@@ -124,14 +128,17 @@ class Source:
         return "utf-8"
 
 
-def second_source(path: str, fields: Mapping[str, str], sheet: str | None = None) -> Source:
+def second_source(
+    path: str, fields: Mapping[str, str], sheet: str | None = None, columns_option: str = ""
+) -> Source:
     """A file that a `--with` field names, as `FILE` or `FILE#SHEET`.
 
     It is decoded like the instance's own file, but `--with sheet=` is that file's alone.
     """
     options = {name: fields[name] for name in SOURCE_OPTIONS if name in fields}
+    options |= {"columns": fields[columns_option]} if columns_option in fields else {}
     source = Source(Path(os.path.expanduser(path)), options | ({"sheet": sheet} if sheet else {}))
-    source.sheet_prefix = f"{path}#"
+    source.sheet_prefix, source.columns_option = f"{path}#", columns_option
     return source
 
 

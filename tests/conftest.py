@@ -50,7 +50,7 @@ def cli(capsys):
     return run
 
 
-def _until(condition, seconds=120):
+def _until(condition, seconds=100):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"

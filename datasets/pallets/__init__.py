@@ -3,6 +3,7 @@
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.pallets.bed_bpp import BED_BPP
 from packbench.datasets.pallets.box_table import BOX_TABLE
+from packbench.datasets.pallets.review import review
 from packbench.datasets.pallets.sets import SETS
 from packbench.datasets.pallets.shorthands import FILE_SHORTHANDS, SHORTHANDS
 from packbench.datasets.pallets.thpack import THPACK
@@ -12,4 +13,6 @@ DATASETS = ProblemDatasets(
     sets=SETS,
     shorthands=SHORTHANDS,
     file_shorthands=FILE_SHORTHANDS,
+    options=("pallet_columns",),
+    review=review,
 )

@@ -1,8 +1,8 @@
 """Scheduling instances: readers and named sets."""
 
 from packbench.datasets.contract import ProblemDatasets
-from packbench.datasets.scheduling.group_table import GROUP_TABLE
-from packbench.datasets.scheduling.p_cmax import P_CMAX
+from packbench.datasets.scheduling.group_table import GROUP_TABLE, review
+from packbench.datasets.scheduling.p_cmax import P_CMAX, PLAIN_LAYOUT
 from packbench.datasets.scheduling.sets import SETS
 
-DATASETS = ProblemDatasets(readers=(P_CMAX, GROUP_TABLE), sets=SETS)
+DATASETS = ProblemDatasets(readers=(P_CMAX, PLAIN_LAYOUT, GROUP_TABLE), sets=SETS, review=review)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from packbench.datasets.contract import Reader
 from packbench.datasets.source import Source
 from packbench.datasets.tables.cells import grids_of
+from packbench.datasets.tables.headers import ID, QUANTITY, Column
+from packbench.datasets.tables.locating import has_table
+from packbench.datasets.tables.report import describe
 from packbench.datasets.tables.table import (
-    ID,
-    QUANTITY,
     TABLE_EXTENSIONS,
     TABLE_OPTIONS,
-    Column,
     Row,
     Table,
-    has_table,
+    named,
     read_table,
 )
 from packbench.problems.errors import InputError, shown
@@ -22,17 +22,21 @@ from packbench.problems.fields import Document
 from packbench.problems.sequencing import Objective
 from packbench.problems.spreadsheet import FORMULA_STARTS
 
-_ID = replace(ID, synonyms=("car id", "car", "vin", "vehicle", "ident", "order", *ID.synonyms))
+_ID = replace(ID, synonyms=f"car id, car, vin, vehicle, ident, order, {ID.synonyms}")
 _COLOUR = Column(
     "colour",
-    ("color", "paint", "paint colour", "paint color", "body colour", "body color"),
+    "color, paint, paint colour, paint color, body colour, body color",
+    "colour, color, paint",
+    "interior, seat, trim, changes, batch",
     required=False,
-    numeric=False,
+    kind="text",
 )
-_MODEL = Column("model", ("variant", "body", "type"), required=False, numeric=False)
+_MODEL = Column("model", "variant, body, type", required=False, kind="text")
 _COLUMNS = (_ID, _COLOUR, _MODEL, QUANTITY)
 # A table with one of these lists pieces, boxes or jobs, whatever colour they are.
-_MEASURE = Column("length", ("len", "l", "size", "width", "height", "time", "duration"))
+_MEASURE = Column(
+    "length", "len, l, size, width, height, time, duration", "length, width, height, duration, time"
+)
 
 _OPTION = re.compile(
     r"(?P<id>.*?[^\s_:(\[])[\s_:(\[]*(?<!\d)(?P<p>\d{1,9})\s*(?:/|:|of|in)\s*(?P<q>\d{1,9})"
@@ -72,25 +76,39 @@ def _read(source: Source) -> list[Document]:
     options = {
         position: option
         for position, header in enumerate(table.headers)
-        if (option := _option(header))
+        if (option := _option(header.text))
     }
+    # An option's header may hold the words of another column, as "metallic paint 1/3" does.
+    for column, positions in list(table.positions.items()):
+        if positions[0] in options:
+            del table.positions[column]
     _validate(table, options, source.options.get("objectives", ""))
-    cars = []
-    for name, row in table.named_rows(_ID):
-        car: Document = {"id": name, "quantity": row.value(QUANTITY, 1)}
-        car |= {column.name: row.text(column) for column in (_COLOUR, _MODEL) if row.text(column)}
-        car["options"] = [option["id"] for place, option in options.items() if _has(row, place)]
-        if car["quantity"] != 0:
-            cars.append(car)
-    return [{"options": list(options.values()), "cars": cars}]
+    documents = []
+    for header, rows in table.groups():
+        cars = [_car(name, row, options) for name, row in named(rows, _ID)]
+        wanted = [car for car in cars if car["quantity"] != 0]
+        documents.append({**header, "options": list(options.values()), "cars": wanted})
+    if options:
+        table.positions[Column("options", kind="text")] = list(options)
+    describe(table)
+    return documents
+
+
+def _car(name: str, row: Row, options: dict[int, Document]) -> Document:
+    car: Document = {"id": name, "quantity": row.value(QUANTITY, 1)}
+    car |= {column.name: row.text(column) for column in (_COLOUR, _MODEL) if row.text(column)}
+    return car | {"options": [option["id"] for p, option in options.items() if _has(row, p)]}
 
 
 def _validate(table: Table, options: dict[int, Document], objectives: str) -> None:
     """Refuse a table that would be solved without a rule that its maker meant."""
     if Objective.COLOUR_CHANGES in objectives and _COLOUR not in table.positions:
         raise InputError("colour_changes needs a column headed colour")
-    for position, header in enumerate(table.headers):
-        known = position in options or position in table.positions.values()
+    for position, header in enumerate(each.text for each in table.headers):
+        known = (
+            position in (*options, table.switch, table.split)
+            or [position] in table.positions.values()
+        )
         if not known and header not in ("point", "position", *Objective):
             marks = {row.text(position).lower() for row in table.rows}
             if marks <= _YES | _NO and marks & _YES and marks & _NO:
@@ -103,7 +121,7 @@ def _validate(table: Table, options: dict[int, Document], objectives: str) -> No
 def _has(row: Row, position: int) -> bool:
     mark = row.text(position).lower()
     if mark not in _YES | _NO:
-        header = row.table.headers[position]
+        header = row.table.headers[position].text
         raise InputError(f"row {row.number}, {shown(header)}: {shown(mark)} is neither 0 nor 1")
     return mark in _YES
 

@@ -140,11 +140,12 @@ class UserSet:
         return values
 
     def _best_known_table(self) -> dict[str, BestKnown | None]:
-        from packbench.datasets.tables.table import Column, read_table
+        from packbench.datasets.tables.headers import Column
+        from packbench.datasets.tables.table import read_table
 
-        name = Column("instance", ("name", "instance name", "file", "id"), numeric=False)
-        value = Column("best_known", ("objective", "value", "best", "optimum", "bks"))
-        source = Column("source", ("reference", "origin"), required=False, numeric=False)
+        name = Column("instance", "name, instance name, file, id", kind="text")
+        value = Column("best_known", "objective, value, best, optimum, bks")
+        source = Column("source", "reference, origin", required=False, kind="text")
         path = Path(self._files(self._config.text("best_known"))[0])
         values: dict[str, BestKnown | None] = {}
         with naming(path):

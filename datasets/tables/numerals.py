@@ -7,7 +7,7 @@ from packbench.problems.errors import InputError, shown, unknown
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _OTHER_GROUP_MARKS = " '\u2019"
-_LONGEST = 60
+_MAX_LENGTH = 60
 # Narrow and unbreakable spaces, the typeset minus, and the full-width forms of East Asian input.
 _LOOKALIKES = {
     **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
@@ -25,7 +25,7 @@ _PATTERNS = {
 
 def parse_number(text: str, mark: str = ".") -> int | float:
     """The number in `text`, whose decimal mark is `mark`. A whole number is an int."""
-    if not _fits(text, mark):
+    if not is_number(text, mark):
         raise InputError(f"{shown(text)} is not a number")
     digits = re.sub(rf"[^\deE+\-{mark}]", "", _plain(text)).replace(mark, ".")
     number = float(digits)
@@ -42,7 +42,7 @@ def decimal_mark(texts: Sequence[tuple[str, str]], chosen: str | None, separator
     doubtful: dict[str, str] = {}
     for place, text in texts:
         if "." in (text := _plain(text)) or "," in text:
-            marks = [mark for mark in ".," if _fits(text, mark)]
+            marks = [mark for mark in ".," if is_number(text, mark)]
             if len(marks) == 1:
                 proofs.setdefault(marks[0], f"{shown(text)} ({place})")
             elif marks:
@@ -60,8 +60,8 @@ def decimal_mark(texts: Sequence[tuple[str, str]], chosen: str | None, separator
     return "."
 
 
-def _fits(text: str, mark: str) -> bool:
-    return len(text) <= _LONGEST and _PATTERNS[mark].fullmatch(_plain(text)) is not None
+def is_number(text: str, mark: str) -> bool:
+    return len(text) <= _MAX_LENGTH and _PATTERNS[mark].fullmatch(_plain(text)) is not None
 
 
 def _plain(text: str) -> str:

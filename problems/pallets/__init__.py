@@ -2,7 +2,7 @@
 
 from packbench.problems.contract import Problem
 from packbench.problems.pallets.check import check
-from packbench.problems.pallets.exports import loading_list
+from packbench.problems.pallets.exports import loading_list, write_annotated_plan
 from packbench.problems.pallets.instance import INSTANCE_KEYS, Box, Instance, Pallet, read_instance
 from packbench.problems.pallets.picture import picture
 from packbench.problems.pallets.plan import PLAN_KEYS, Load, Placement, Plan, read_plan, write_plan
@@ -22,4 +22,6 @@ PROBLEM: Problem[Instance, Plan] = Problem(
     picture=picture,
     default_solver=lambda instance: DEFAULT_SOLVERS[instance.mode],
     exports={".csv": loading_list},
+    write_annotated_plan=write_annotated_plan,
+    items_key="boxes",
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from packbench.datasets.reading import parse_value
+from packbench.datasets.shorthands import parse_value
 
 _DATASETS = Path(__file__).parents[2] / "datasets"
 

@@ -16,6 +16,7 @@ from packbench.runner.console.terminal import StatusLine
 from packbench.runner.planning.instances import as_addresses
 from packbench.runner.planning.plan import Plan, make_plan
 from packbench.runner.results.folder import DEFAULT_ROOT
+from packbench.runner.tracking.tracker import Tracked
 
 if TYPE_CHECKING:
     from packbench.runner.report.report import Report
@@ -33,6 +34,8 @@ class Sweep:
     report: Report | None
     overview: Overview = field(default=cast(Overview, None), repr=False)
     """The comparison of all the folder's runs, which the terminal, the report and MLflow show."""
+    experiment_id: str | None = None
+    """This is the id of its experiment in MLflow."""
 
     @property
     def failed(self) -> int:
@@ -63,15 +66,18 @@ def folder_of(plan: Plan, out: str | Path | None) -> Path:
 def execute(plan: Plan, out: Path, *, progress: bool = True) -> Sweep:
     with StatusLine(enabled=progress) as line, Driver(plan, out, line) as driver:
         executed = driver.run(plan.specs)
-        overview, report, tracking_uri = conclude(driver, line)
+        overview, report, tracked = conclude(driver, line)
     table = overview.runs.drop(columns=["folder", "label", "short_name", "ok"])
     planned = table[table["run_id"].isin(set(map(driver.stored_id, plan.specs)))]
-    return Sweep(out, planned.reset_index(drop=True), executed, tracking_uri, report, overview)
+    uri, experiment_id = tracked or (None, None)
+    return Sweep(
+        out, planned.reset_index(drop=True), executed, uri, report, overview, experiment_id
+    )
 
 
 def conclude(
     driver: Driver, line: StatusLine, report_on: Collection[str] | None = None
-) -> tuple[Overview, Report | None, str | None]:
+) -> tuple[Overview, Report | None, Tracked | None]:
     """Compares the folder's runs, writes its report, and logs to MLflow what it lacks.
 
     `report_on` narrows the comparison to the runs with these ids.
@@ -84,9 +90,8 @@ def conclude(
         from packbench.runner.report.report import write_report
 
         report = write_report(overview, driver.store.report)
-    tracking_uri = None
+    tracked = None
     if driver.tracker:
-        scores = found.runs.set_index("run_id")[["gap_to_best", "rank", "primal_integral"]]
-        page = report.page if report else None
-        tracking_uri = driver.tracker.finish(line, scores.to_dict("index"), page)
-    return overview, report, tracking_uri
+        whole = overview if report_on is None else overview_of(found)
+        tracked = driver.tracker.finish(line, whole, report.page if report else None)
+    return overview, report, tracked

@@ -23,7 +23,7 @@ def is_packaged(name: str) -> bool:
 def import_module(name: str) -> Any:
     """Imports a module that is installed, or lies in the working folder or beside a `conf`."""
     if not is_packaged(name):
-        for folder in (Path.cwd(), *(conf.parent for conf in user_conf_folders())):
+        for folder in (Path.cwd(), *(conf.resolve().parent for conf in user_conf_folders())):
             if str(folder) not in sys.path:
                 sys.path.append(str(folder))
         importlib.invalidate_caches()

@@ -1,157 +1,255 @@
-"""One result folder as an MLflow experiment: a parent per solver setting, a child per run."""
+"""Mirrors one result folder as an MLflow experiment: a parent per setting, a child per run."""
 
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
+from packbench.runner.analysis.overview import Overview
+from packbench.runner.report.overview_text import overview_markdown
 from packbench.runner.results.folder import ResultFolder
 from packbench.runner.results.schema import Row
 from packbench.runner.tracking import mapping
-from packbench.runner.tracking.client import open_client
+from packbench.runner.tracking.client import open_client, patiently
 from packbench.runner.tracking.location import artifact_root, database_of
-from packbench.runner.tracking.sqlite_writer import SqliteLedger
+from packbench.runner.tracking.sqlite_writer import SqliteWriter
+from packbench.runner.tracking.summaries import SettingSummary, set_metrics, setting_summaries
 from packbench.runner.tracking.views import experiment_tags
-from packbench.runner.tracking.writer import Amendment, Entry, Ledger, Point
+from packbench.runner.tracking.writer import (
+    MISSING_FILES,
+    MetricPoint,
+    MlflowWriter,
+    NewRun,
+    RunUpdate,
+    StoredRun,
+)
 
 _SWEEP, _KEY, _STAMP = "packbench.sweep", "packbench.key", "packbench.stamp"
-_SCORED, _REPORT = "packbench.scored", "report"
-# Runs whose traces are read back from Parquet together: memory against passes over the file.
+_SCORED, _METRICS, _LEVEL = "packbench.scored", "packbench.metrics", "level"
+_REPORT, _REPLACED = "report", "replaced"
+# The traces of this many runs are read back together. More take memory, and fewer take passes.
 _CATCH_UP_RUNS = 5000
 
-
-class Known(NamedTuple):
-    run: str
-    stamp: str | None
-    scored: str | None = None
-    """The stamp of the scores, which change whenever the sweep grows."""
+Scores = Mapping[str, Mapping[str, float]]
+"""These are, by run id, the metrics that depend on the other runs."""
 
 
 class Experiment:
-    """A run's stamp, a hash of its content, is written last. A run without the right stamp was
-    cut short or is out of date, and is logged again; so logging can be repeated at any time."""
+    """Logs what MLflow lacks, so logging can be repeated at any time.
+
+    Each MLflow run is tagged with our key and a hash of its content, its stamp. One that was cut
+    short or has another stamp is replaced. One that a user has deleted is left deleted.
+    """
 
     def __init__(self, uri: str, name: str, folder: ResultFolder) -> None:
         self._client = open_client(uri)
         self._folder = folder
         self._sweep = folder.identity.read_text()
-        self._ledger = self._ledger_of(name, database_of(uri))
-        found = self._ledger.find(_SWEEP, self._sweep, (_KEY, _STAMP, _SCORED))
-        self._known = {key: Known(run, *stamps) for run, key, *stamps in found}
-        """By our run id or setting key."""
+        database = database_of(uri)
+        self.id = self._experiment_id(name, database)
+        fast = SqliteWriter(self._client, self.id, database) if database else None
+        self.writer = fast if fast and fast.is_usable() else MlflowWriter(self._client, self.id)
+        self._stored: dict[str, StoredRun] = {}
+        self._searched: set[str] = set()
+        self._tags: dict[str, str] = {}
 
-    @property
-    def batch(self) -> int:
-        return self._ledger.batch
+    def summarise(self, overview: Overview) -> None:
+        """Logs each setting's figures, the description and the views."""
+        self._search("setting")
+        first_runs = overview.runs.drop_duplicates(["label", *mapping.SETTING_COLUMNS])["run_id"]
+        rows = self._folder.runs.read(run_ids=list(first_runs)).to_pylist()
+        summaries = {mapping.setting_key(s.row): s for s in setting_summaries(overview, rows)}
+        for key, summary in reversed(summaries.items()):
+            self._log_summary(key, summary)
+        gaps = list(dict.fromkeys(short for short, _ in set_metrics(overview).values()))
+        longest = max(len(summary.name) for summary in summaries.values())
+        for tag, value in experiment_tags(gaps, overview_markdown(overview), longest).items():
+            if self._tags.get(tag) != value:
+                patiently(self._client.set_experiment_tag, self.id, tag, value)
+                self._tags[tag] = value
 
-    def log(self, rows: Sequence[Row], traces: Mapping[str, Sequence[Row]]) -> None:
-        entries = {}
-        for row in rows:
-            if not self._is_current(key := row["run_id"], _stamp_of(row)):
-                entries[key] = self._entry(row, traces.get(key, ()))
-        self._add(entries)
+    def log(self, rows: Sequence[Row], traces: Mapping[str, Sequence[Row]], scores: Scores) -> None:
+        self._search("run")
+        self._add(
+            {
+                row["run_id"]: self._new_run(row, traces.get(row["run_id"], ()), scores)
+                for row in rows
+                if self._lacks(row)
+            }
+        )
 
-    def catch_up(self, scores: mapping.Scores, report: Path | None) -> Iterator[tuple[int, int]]:
-        """Log what Parquet has and MLflow lacks, the scores and the summaries. Yields progress."""
+    def catch_up(self, scores: Scores) -> Iterator[tuple[int, int]]:
+        """Logs the runs, scores and artifacts that MLflow lacks. Yields its progress."""
+        self._search("run")
         table, done = self._folder.runs.read(), 0
-        summaries: dict[str, mapping.Summary] = defaultdict(mapping.Summary)
         for block in table.to_batches(_CATCH_UP_RUNS):
             rows = block.to_pylist()
-            traces = self._missing_traces(rows)
-            for first in range(0, len(rows), self.batch):
-                self.log(some := rows[first : first + self.batch], traces)
-                self._score({row["run_id"]: mapping.finite(scores[row["run_id"]]) for row in some})
+            traces = self._traces([row["run_id"] for row in rows if self._lacks(row)])
+            for first in range(0, len(rows), self.writer.batch):
+                self.log(some := rows[first : first + self.writer.batch], traces, scores)
+                self._complete([row["run_id"] for row in some], scores)
                 yield (done := done + len(some)), len(table)
-            for row in rows:
-                self._parent(row)
-                summaries[mapping.setting_key(row)].count(row, scores[row["run_id"]])
-        self._score({key: summary.metrics() for key, summary in summaries.items()})
-        if report:
-            self._attach(report)
 
-    def _missing_traces(self, rows: Sequence[Row]) -> dict[str, list[Row]]:
-        missing = [r["run_id"] for r in rows if not self._is_current(r["run_id"], _stamp_of(r))]
+    def drop_former_settings(self) -> None:
+        """Deletes the summaries of settings that the folder no longer has."""
+        settings = self._folder.runs.read(mapping.SETTING_COLUMNS)
+        distinct = settings.group_by(mapping.SETTING_COLUMNS).aggregate([]).to_pylist()
+        keys = set(map(mapping.setting_key, distinct))
+        for key, stored in list(self._stored.items()):
+            if stored.tags[_LEVEL] == "setting" and key not in keys:
+                self._remove(key)
+
+    def attach(self, report: Path) -> None:
+        self._search("report")
+        if _REPORT not in self._stored:
+            self._add(
+                {_REPORT: NewRun("Report", self._own_tags(_REPORT, "report"), _now(), _now())}
+            )
+        if not (stored := self._stored[_REPORT]).deleted:
+            self.writer.attach(stored.run, [report])
+            self.writer.attach(stored.run, sorted(report.parent.glob("tables/*.csv")), "tables")
+
+    def _search(self, level: str) -> None:
+        """Reads which runs of one level the store has. Of several with one key, one counts."""
+        if level in self._searched:
+            return
+        wanted = (_KEY, _STAMP, _SCORED, _METRICS, _LEVEL, MISSING_FILES)
+        found = self.writer.find({_SWEEP: self._sweep, _LEVEL: level}, wanted)
+        for run in sorted(found, key=lambda run: (not run.deleted, run.end or 0)):
+            if (key := run.tags[_KEY]) and key != _REPLACED:
+                self._remove(key)
+                self._stored[key] = run
+        self._searched.add(level)
+
+    def _lacks(self, row: Row) -> bool:
+        if (stored := self._stored.get(row["run_id"])) is None:
+            return True
+        if stored.deleted:  # If the run has been made again since, that is a new result.
+            return stored.end != _end_of(row)
+        return stored.end is None or stored.tags[_STAMP] != _stamp_of(row)
+
+    def _traces(self, run_ids: list[str]) -> dict[str, list[Row]]:
         traces = defaultdict(list)
-        if missing:
+        if run_ids:
             columns = ["run_id", "seconds", "objective", "hypervolume"]
-            for point in self._folder.traces.read(columns, missing).to_pylist():
+            for point in self._folder.traces.read(columns, run_ids).to_pylist():
                 traces[point["run_id"]].append(point)
         return traces
 
-    def _entry(self, row: Row, trace: Sequence[Row]) -> Entry:
-        end = round(1000 * row["finished"].timestamp())
-        start = end - round(1000 * (row.get("seconds") or 0))
-        final = [Point(name, value, end) for name, value in mapping.run_metrics(row).items()]
-        curve = [Point(name, value, start + ms, ms) for name, value, ms in mapping.curve(trace)]
-        files = (self._folder.solution(row["run_id"]), self._folder.picture(row["run_id"]))
-        tags = mapping.run_tags(row) | {"mlflow.parentRunId": self._parent(row)}
-        return Entry(
+    def _new_run(self, row: Row, trace: Sequence[Row], scores: Scores) -> NewRun:
+        key, end = row["run_id"], _end_of(row)
+        start, score = end - round(1000 * (row.get("seconds") or 0)), scores.get(key, {})
+        metrics = mapping.run_metrics(row) | mapping.finite(score)
+        tags = mapping.run_tags(row) | self._own_tags(key, "run") | {_STAMP: _stamp_of(row)}
+        tags |= {
+            "mlflow.parentRunId": self._parent(row),
+            _SCORED: mapping.stamp(mapping.finite(score)),
+        }
+        return NewRun(
             mapping.run_name(row),
-            tags | self._own_tags(row["run_id"], "run"),
+            tags,
             start,
             end,
             status="FINISHED" if row["status"] == "ok" else "FAILED",
             params=mapping.run_params(row),
-            points=[*final, *curve],
-            files=[path for path in files if path.exists()],
-            seal={_STAMP: _stamp_of(row)},
+            points=[
+                *(MetricPoint(name, value, end) for name, value in metrics.items()),
+                *(MetricPoint(name, y, start + ms, ms) for name, y, ms in mapping.curve(trace)),
+            ],
+            files=self._files(key),
+            datasets=[mapping.set_dataset(row["instance_set"])],
         )
 
+    def _files(self, run_id: str) -> list[Path]:
+        kinds = (self._folder.solution, self._folder.picture, self._folder.log)
+        return [path for path_of in kinds if (path := path_of(run_id)).exists()]
+
     def _parent(self, row: Row) -> str:
-        key = mapping.setting_key(row)
-        if not self._is_current(key, key):
-            tags = mapping.setting_tags(row) | self._own_tags(key, "setting")
-            name, params = mapping.setting_name(row), mapping.setting_params(row)
-            self._add({key: Entry(name, tags, _now(), _now(), params=params, seal={_STAMP: key})})
-        return self._known[key].run
+        """Returns the id of the setting's run, which gets its figures with the next summary."""
+        self._search("setting")
+        if (key := mapping.setting_key(row)) not in self._stored:
+            summary = SettingSummary(row, row["setting"], {}, mapping.setting_tags(row), [], False)
+            self._log_summary(key, summary)
+        return self._stored[key].run
 
-    def _score(self, scores: Mapping[str, Mapping[str, float]]) -> None:
-        amendments, now = [], _now()
-        for key, values in scores.items():
-            if (stamp := mapping.stamp(values)) != (known := self._known[key]).scored:
-                points = [Point(name, value, now) for name, value in values.items()]
-                amendments.append(Amendment(known.run, points, {_SCORED: stamp}))
-                self._known[key] = known._replace(scored=stamp)
-        self._ledger.amend(amendments)
+    def _log_summary(self, key: str, summary: SettingSummary) -> None:
+        stamp = mapping.stamp([summary.name, summary.metrics, summary.tags, summary.all_failed])
+        stored, now = self._stored.get(key), _now()
+        if stored and (stored.deleted or (stored.end and stored.tags[_SCORED] == stamp)):
+            return
+        # MLflow cannot delete a metric, so one that no longer has a value becomes NaN.
+        former = (stored.tags[_METRICS] or "").splitlines() if stored else []
+        metrics = dict.fromkeys(former, float("nan")) | summary.metrics
+        names = "".join(f"{name}\n" for name in summary.metrics)
+        names = names[: mapping.MAX_VALUE_LENGTH].rpartition("\n")[0]
+        new = NewRun(
+            summary.name[: mapping.MAX_NAME_LENGTH],
+            summary.tags | self._own_tags(key, "setting") | {_SCORED: stamp, _METRICS: names},
+            now,
+            now,
+            status="FAILED" if summary.all_failed else "FINISHED",
+            params=mapping.setting_params(summary.row),
+            points=[MetricPoint(name, value, now) for name, value in metrics.items()],
+            datasets=list(map(mapping.set_dataset, summary.sets)),
+        )
+        if stored and stored.end:
+            self.writer.restate(stored.run, new)
+            self._stored[key] = stored._replace(tags={**stored.tags, **new.tags})
+        else:
+            self._add({key: new})
 
-    def _attach(self, report: Path) -> None:
-        if _REPORT not in self._known:
-            self._add({_REPORT: Entry("Report", self._own_tags(_REPORT, "report"), _now(), _now())})
-        run = self._known[_REPORT].run
-        self._client.log_artifact(run, str(report))
-        for table in sorted((report.parent / "tables").glob("*.csv")):
-            self._client.log_artifact(run, str(table), "tables")
-
-    def _is_current(self, key: str, stamp: str) -> bool:
-        return key in self._known and self._known[key].stamp == stamp
+    def _complete(self, keys: Sequence[str], scores: Scores) -> None:
+        """Brings the scores of stored runs up to date, and adds artifacts that failed earlier."""
+        updates, now = [], _now()
+        for key in keys:
+            stored, values = self._stored[key], mapping.finite(scores.get(key, {}))
+            if stored.deleted:
+                continue
+            if stored.tags[_SCORED] != (stamp := mapping.stamp(values)):
+                points = [MetricPoint(name, value, now) for name, value in values.items()]
+                updates.append(RunUpdate(stored.run, points, {_SCORED: stamp}))
+            is_bare = stored.tags.get(MISSING_FILES) == "true"
+            if is_bare and self.writer.attach(stored.run, self._files(key)):
+                updates.append(RunUpdate(stored.run, (), {MISSING_FILES: "false"}))
+        self.writer.update(updates)
 
     def _own_tags(self, key: str, level: str) -> dict[str, str]:
-        return {_SWEEP: self._sweep, _KEY: key, "level": level}
+        return {_SWEEP: self._sweep, _KEY: key, _LEVEL: level}
 
-    def _add(self, entries: Mapping[str, Entry]) -> None:
-        """In place of any earlier run of the same key."""
-        for key in filter(self._known.__contains__, entries):
-            self._client.delete_run(self._known.pop(key).run)
-        runs = self._ledger.add(list(entries.values()))
-        for (key, entry), run in zip(entries.items(), runs, strict=True):
-            self._known[key] = Known(run, entry.seal.get(_STAMP))
+    def _add(self, runs: Mapping[str, NewRun]) -> None:
+        """Adds runs, in place of any earlier ones of the same key."""
+        for key in runs:
+            self._remove(key)
+        for (key, new), run in zip(runs.items(), self.writer.add(list(runs.values())), strict=True):
+            tags = {tag: new.tags.get(tag) for tag in (_STAMP, _SCORED, _METRICS, _LEVEL)}
+            self._stored[key] = StoredRun(run, new.end, False, tags)
 
-    def _ledger_of(self, name: str, database: Path | None) -> Ledger:
-        if found := self._client.get_experiment_by_name(name):
-            experiment_id = found.experiment_id
-            if found.lifecycle_stage == "deleted":  # Its name stays taken.
-                self._client.restore_experiment(experiment_id)
-        else:
-            location = (artifact_root(database) / self._sweep).as_uri() if database else None
-            experiment_id = self._client.create_experiment(name, location, experiment_tags())
-        if database and (fast := SqliteLedger(self._client, experiment_id, database)).is_usable():
-            return fast
-        return Ledger(self._client, experiment_id)
+    def _remove(self, key: str) -> None:
+        """Deletes a run, marked so that it is not taken for one that a user has deleted."""
+        if (stored := self._stored.pop(key, None)) and not stored.deleted:
+            self.writer.delete(stored.run, {_KEY: _REPLACED})
+
+    def _experiment_id(self, name: str, database: Path | None) -> str:
+        """A deleted experiment keeps its name, and restoring it would restore its runs."""
+        for number in count(1):
+            free_name = name if number == 1 else f"{name} ({number})"
+            found = patiently(self._client.get_experiment_by_name, free_name)
+            if not found or found.lifecycle_stage != "deleted":
+                break
+        location = (artifact_root(database) / self._sweep).as_uri() if database else None
+        create = self._client.create_experiment
+        return str(found.experiment_id if found else patiently(create, free_name, location))
 
 
 def _stamp_of(row: Row) -> str:
     return mapping.stamp([row["attempt"], row["status"], mapping.run_metrics(row)])
+
+
+def _end_of(row: Row) -> int:
+    """Returns whole milliseconds, cut off as Parquet cuts them."""
+    finished = row["finished"]
+    return int(finished.replace(microsecond=0).timestamp()) * 1000 + finished.microsecond // 1000
 
 
 def _now() -> int:

@@ -2,10 +2,13 @@
 
 import os
 import re
+import sqlite3
+from contextlib import closing, suppress
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote, urlsplit
 
 DEFAULT_DATABASE = "results/mlflow.db"
+DEFAULT_PORT = 5000
 _SQLITE = "sqlite:///"
 
 SWITCHES = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_DISABLE_AGENT_HINT": "1"}
@@ -32,5 +35,23 @@ def artifact_root(database: Path) -> Path:
     return database.absolute().parent / "mlflow-artifacts"
 
 
-def without_password(text: str) -> str:
-    return re.sub(r"(?<=://)[^/@\s]*@", "", text)
+def follow_move(database: Path) -> None:
+    """Points a store at the artifacts beside it. MLflow keeps their paths as absolute ones."""
+    root = artifact_root(database)
+    with suppress(sqlite3.Error), closing(sqlite3.connect(database, 60)) as link, link:
+        query = "SELECT experiment_id, artifact_location FROM experiments"
+        for number, old in link.execute(query).fetchall():
+            ours = re.fullmatch(rf"file://.*/{root.name}/([0-9a-f]{{32}})", old or "")
+            if not ours or (new := (root / ours[1]).as_uri()) == old:
+                continue
+            # If only the database has moved, the artifacts are still where they were.
+            if (root / ours[1]).exists() or not Path(unquote(urlsplit(old).path)).exists():
+                link.execute(
+                    "UPDATE runs SET artifact_uri = ? || substr(artifact_uri, ?) "
+                    "WHERE experiment_id = ? AND substr(artifact_uri, 1, ?) = ?",
+                    (new, len(old) + 1, number, len(old), old),
+                )
+                link.execute(
+                    "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
+                    (new, number),
+                )

@@ -4,34 +4,40 @@ import hashlib
 import json
 import math
 import re
-from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from packbench.runner.console.terminal import budget_label
+from packbench.runner.planning.solver_config import flattened
 from packbench.runner.results.schema import Row
+from packbench.runner.tracking.writer import SetDataset
 
-Scores = Mapping[str, Mapping[str, float]]
-"""By run id, the metrics that depend on the other runs."""
-
-_MEASURED = ("objective", "bound", "best_known", "gap", "seconds", "cpu_seconds", "evaluations")
+SETTING_COLUMNS = ["solver", "params", "budget_seconds", "budget_evaluations", "workers"]
+MEASURED = ("objective", "bound", "best_known", "gap", "seconds", "cpu_seconds", "evaluations")
 _CURVE_POINTS = 200
-_LONGEST_NAME, _LONGEST_VALUE = 240, 5000
-
-
-def setting_name(row: Row) -> str:
-    budget = budget_label(row["budget_seconds"], row["budget_evaluations"], row["workers"])
-    return f"{row['setting']} · {budget}"[:_LONGEST_NAME]
+MAX_NAME_LENGTH, MAX_VALUE_LENGTH = 240, 5000
 
 
 def setting_key(row: Row) -> str:
-    keys = ("solver", "params", "budget_seconds", "budget_evaluations", "workers")
-    return stamp([row[key] for key in keys])
+    return stamp([row[key] for key in SETTING_COLUMNS])
+
+
+def budget_of(row: Row) -> str:
+    return budget_label(row["budget_seconds"], row["budget_evaluations"], row["workers"])
 
 
 def run_name(row: Row) -> str:
-    return f"{row['instance']} · {row['setting']} · #{row['replication'] + 1}"[:_LONGEST_NAME]
+    """Returns such as "shirts #3 · criterion=hybrid · tabu", with what differs first."""
+    setting = row["setting"].removeprefix(row["solver"]).strip()
+    solver = row["solver"].removeprefix(f"{row['problem']}/")
+    parts = [f"{row['instance']} #{row['replication'] + 1}", setting, solver]
+    return " · ".join(filter(None, parts))[:MAX_NAME_LENGTH]
+
+
+def set_dataset(name: str) -> SetDataset:
+    """The digest is that of the name, so that a set stays one dataset as a sweep adds to it."""
+    return SetDataset(name[:MAX_NAME_LENGTH], stamp(name)[:8], source=json.dumps({"uri": name}))
 
 
 def setting_params(row: Row) -> dict[str, str]:
@@ -40,7 +46,7 @@ def setting_params(row: Row) -> dict[str, str]:
         "workers": row["workers"],
         "budget.seconds": row["budget_seconds"],
         "budget.evaluations": row["budget_evaluations"],
-        **{f"solver.{name}": value for name, value in json.loads(row["params"]).items()},
+        **{f"solver.{name}": value for name, value in flattened(json.loads(row["params"])).items()},
     }
     return _texts(values)
 
@@ -54,40 +60,15 @@ def setting_tags(row: Row) -> dict[str, str]:
 
 
 def run_tags(row: Row) -> dict[str, str]:
-    keys = ("instance_set", "instance", "status", "host", "error")
+    keys = ("instance_set", "instance", "status", "host", "error", "solver_code", "user_commit")
     return setting_tags(row) | _texts({key: row.get(key) for key in keys})
 
 
 def run_metrics(row: Row) -> dict[str, float]:
-    values = dict(row.get("metrics") or ()) | {key: row.get(key) for key in _MEASURED}
+    values = dict(row.get("metrics") or ()) | {key: row.get(key) for key in MEASURED}
     if row.get("peak_memory"):
         values["peak_memory_mb"] = row["peak_memory"] / 1e6
     return finite(values)
-
-
-class Summary:
-    """Of a setting: each metric's mean over the runs that did not fail; the rank's, over all."""
-
-    def __init__(self) -> None:
-        self._sums: dict[str, float] = defaultdict(float)
-        self._counts: Counter[str] = Counter()
-        self._failed = 0
-
-    def count(self, row: Row, scores: Mapping[str, float]) -> None:
-        values = {"rank": scores["rank"]}
-        if row["status"] == "ok":
-            by_set = {f"gap_on_{row['instance_set']}": scores["gap_to_best"]}
-            values |= run_metrics(row) | finite({**scores, **by_set})
-        self._failed += row["status"] != "ok"
-        for name, value in values.items():
-            self._sums[name] += value
-            self._counts[name] += 1
-
-    def metrics(self) -> dict[str, float]:
-        """The rank comes first, since the UI's comparison of settings plots the first metric."""
-        means = {name: total / self._counts[name] for name, total in self._sums.items()}
-        rounded = {f"mean_{name}": float(f"{mean:.7g}") for name, mean in means.items()}
-        return rounded | {"runs": self._counts["rank"], "failed": self._failed}
 
 
 def curve(trace: Sequence[Row]) -> list[tuple[str, float, int]]:
@@ -108,7 +89,7 @@ def curve(trace: Sequence[Row]) -> list[tuple[str, float, int]]:
 
 def finite(values: Mapping[str, Any]) -> dict[str, float]:
     return {
-        _safe(name): float(value)
+        safe_name(name): float(value)
         for name, value in values.items()
         if value is not None and math.isfinite(value)
     }
@@ -120,13 +101,13 @@ def stamp(values: object) -> str:
 
 def _texts(values: Mapping[str, Any]) -> dict[str, str]:
     return {
-        _safe(name): str(value)[:_LONGEST_VALUE]
+        safe_name(name): str(value)[:MAX_VALUE_LENGTH]
         for name, value in values.items()
         if value is not None
     }
 
 
 @cache
-def _safe(name: str) -> str:
+def safe_name(name: str) -> str:
     """MLflow refuses most signs in the name of a metric or a parameter."""
-    return re.sub(r"[^\w\-. ]|^\.", "_", name)[:_LONGEST_NAME] or "_"
+    return re.sub(r"[^\w\-. ]|^\.", "_", name)[:MAX_NAME_LENGTH] or "_"

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from packbench.problems.errors import InputError
 from packbench.runner.console.terminal import printable
-from packbench.runner.tracking.location import SWITCHES, artifact_root, database_of
+from packbench.runner.tracking.location import SWITCHES, artifact_root, database_of, follow_move
 from packbench.runner.tracking.views import link
 from packbench.solvers.process_guard import guarded
 
@@ -24,6 +24,7 @@ def serve(uri: str, port: int) -> int:
     if database := database_of(uri):
         if not database.is_file():
             raise InputError(f"{database}: no such store yet; a tracked `packbench run` makes it")
+        follow_move(database)
         command += ["--artifacts-destination", str(artifact_root(database))]
     try:
         socket.create_server((HOST, port)).close()

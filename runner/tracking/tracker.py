@@ -2,16 +2,19 @@
 
 import queue
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from packbench.runner.analysis.loading import load_results
+from packbench.runner.analysis.overview import Overview, overview_of
+from packbench.runner.console.redaction import redacted
 from packbench.runner.console.terminal import StatusLine, warn
 from packbench.runner.planning.options import Options
 from packbench.runner.results.folder import DEFAULT_ROOT, ResultFolder
 from packbench.runner.results.record import Record
-from packbench.runner.tracking.location import tracking_uri, without_password
-from packbench.runner.tracking.mapping import Scores
+from packbench.runner.tracking.location import tracking_uri
 
 if TYPE_CHECKING:
     from packbench.runner.tracking.experiment import Experiment
@@ -22,6 +25,14 @@ _RETRY_SECONDS = 30.0
 _GATHER_SECONDS = 2.0
 _START_SECONDS = 5.0
 _ABANDON_SECONDS = 3.0
+# The summaries are renewed at most this often, and take at most this share of a core.
+_SUMMARY_SECONDS, _SUMMARY_CPU_SHARE = 10.0, 0.02
+_SCORES = ["gap_to_best", "rank", "primal_integral"]
+
+
+class Tracked(NamedTuple):
+    uri: str
+    experiment_id: str
 
 
 class Tracker:
@@ -35,6 +46,8 @@ class Tracker:
         self._started, self._ending = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._follow, name="tracker", daemon=True)
         self._experiment: Experiment | None = None
+        self._logs_runs = options.tracking_detail == "runs"
+        self._has_news, self._summary_due = False, 0.0
 
     def start(self) -> None:
         if self._thread.ident is None:
@@ -44,21 +57,35 @@ class Tracker:
         self._started.wait(_START_SECONDS)
 
     def offer(self, records: list[Record]) -> None:
-        """Runs that are already on disk. Fronts wait for the end, when they are scored."""
-        for record in records:
+        """Takes runs that are already on disk. Fronts wait for the end, when they are scored."""
+        self._has_news = True
+        for record in records if self._logs_runs else ():
             if not (self._waiting.full() or record.row.get("front")):
                 self._waiting.put(Record(record.row, record.trace))
 
-    def finish(self, line: StatusLine, scores: Scores, report: Path | None) -> str | None:
-        """Bring MLflow level with Parquet. Returns its address, or None if that failed."""
+    def finish(self, line: StatusLine, overview: Overview, report: Path | None) -> Tracked | None:
+        """Logs all that MLflow lacks, the summaries first. Returns None if that failed."""
         self._stop(None)
         try:
-            for done, total in self._connected().catch_up(scores, report):
-                line.show(f"logging to MLflow: {done:,} of {total:,} runs")
+            experiment = self._connected()
+            experiment.summarise(overview)
+            experiment.drop_former_settings()
+            if report:
+                experiment.attach(report)
+            if self._logs_runs:
+                scores = overview.runs.set_index("run_id")[_SCORES].to_dict("index")
+                for done, total in experiment.catch_up(scores):
+                    line.show(f"logging to MLflow: {done:,} of {total:,} runs", done, total)
         except Exception as error:  # MLflow, its database drivers and HTTP each have their own.
-            self._warn(error, "the same command logs what is missing, and repeats no run")
+            self._warn("log", error, "the same command logs what is missing, and repeats no run")
             return None
-        return self._uri
+        if failure := experiment.writer.artifact_error:
+            self._warn(
+                "send artifacts",
+                failure,
+                "the metrics are there, and the same command tries the artifacts again",
+            )
+        return Tracked(self._uri, experiment.id)
 
     def abandon(self) -> None:
         self._stop(_ABANDON_SECONDS)
@@ -90,19 +117,27 @@ class Tracker:
         while not self._ending.is_set():
             try:
                 experiment = self._connected()
-                count = min(self._waiting.qsize(), experiment.batch)
-                records = [self._waiting.get() for _ in range(count)]
-                traces = {record.row["run_id"]: record.trace_rows() for record in records}
-                experiment.log([record.row for record in records], traces)
-                if count < experiment.batch:
+                self._summarise_if_due(experiment)
+                count = min(self._waiting.qsize(), experiment.writer.batch)
+                if records := [self._waiting.get() for _ in range(count)]:
+                    traces = {record.row["run_id"]: record.trace_rows() for record in records}
+                    experiment.log([record.row for record in records], traces, {})
+                if count < experiment.writer.batch:
                     self._ending.wait(_GATHER_SECONDS)
             except Exception as error:
                 self._experiment = None  # What it knew of the server may no longer hold.
                 if not warned:
-                    self._warn(error, "the sweep goes on, and MLflow catches up later")
+                    self._warn("log", error, "the sweep goes on, and MLflow catches up later")
                 warned = True
                 self._ending.wait(_RETRY_SECONDS)
 
-    def _warn(self, error: Exception, outlook: str) -> None:
-        cause = str(error).strip().partition("\n")[0][:200]
-        warn(without_password(f"cannot log to MLflow at {self._uri} ({cause}); {outlook}"))
+    def _summarise_if_due(self, experiment: "Experiment") -> None:
+        if self._has_news and (began := time.monotonic()) >= self._summary_due:
+            self._has_news, cpu_before = False, time.thread_time()
+            experiment.summarise(overview_of(load_results([self._folder.path])))
+            pause = (time.thread_time() - cpu_before) / _SUMMARY_CPU_SHARE
+            self._summary_due = began + max(_SUMMARY_SECONDS, pause)
+
+    def _warn(self, action: str, error: Exception, outlook: str) -> None:
+        cause = redacted(str(error)).strip().partition("\n")[0][:200]
+        warn(f"cannot {action} to MLflow at {redacted(self._uri)} ({cause}); {outlook}")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import packbench
-from packbench.datasets.reading import parse_value
+from packbench.datasets.shorthands import parse_value
 from packbench.runner.api.solve import single_spec, solution_of
 from packbench.runner.execution.in_process import run_here
 

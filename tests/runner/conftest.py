@@ -126,8 +126,8 @@ def browser():
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=offline)
-        page = chromium.new_page(viewport={"width": 1500, "height": 900})
-        page.set_default_timeout(90_000)
+        page = chromium.new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(60_000)
         yield page
         chromium.close()
 

@@ -6,33 +6,34 @@ import numpy as np
 import pandas as pd
 
 from packbench.datasets.source import Source
-from packbench.datasets.tables.table import Column, Row, read_table
+from packbench.datasets.tables.headers import Column
+from packbench.datasets.tables.measures import TIME, size_of
+from packbench.datasets.tables.table import Row, read_table
 from packbench.problems.errors import InputError, naming
 from packbench.runner.results.schema import RUNS
 
-_INSTANCE = Column("instance", ("instance name", "case", "dataset"), numeric=False)
-_SOLVER = Column("solver", ("algorithm", "method", "strategy"), numeric=False)
-_OBJECTIVE = Column("objective", ("objective value", "cost", "result", "value"))
-_SECONDS = Column("seconds", ("time", "runtime", "cpu time"), required=False)
-_BEST_KNOWN = Column("best_known", ("optimum",), required=False)
-_SIZE = Column("size", ("instance size",), required=False, numeric=False)
-_STATUS = Column("status", required=False, numeric=False)
-_PROBLEM = Column("problem", required=False, numeric=False)
-_SET = Column("instance_set", ("set",), required=False, numeric=False)
+_INSTANCE = Column("instance", "instance name, case, dataset", kind="text")
+_SOLVER = Column("solver", "algorithm, method, strategy", kind="text")
+_OBJECTIVE = Column("objective", "objective value, cost, result, value")
+_SECONDS = Column("seconds", "time, runtime, cpu time", required=False, dimension=TIME)
+_BEST_KNOWN = Column("best_known", "optimum", required=False)
+_SIZE = Column("size", "instance size", required=False, kind="text")
+_STATUS = Column("status", required=False, kind="text")
+_PROBLEM = Column("problem", required=False, kind="text")
+_SET = Column("instance_set", "set", required=False, kind="text")
 _COLUMNS = (_INSTANCE, _SOLVER, _OBJECTIVE, _SECONDS, _BEST_KNOWN, _SIZE, _STATUS, _PROBLEM, _SET)
 _NO_VALUE = ("", "-", "na", "n/a", "nan", "inf", "null", "none")
 _FAILED = ("timeout", "crashed", "invalid", "refused", "failed", "error", "infeasible")
-_SECONDS_IN = {"": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600}
 
 
 def read_plain_table(path: Path, fields: dict[str, str]) -> pd.DataFrame:
     """Returns the table with the columns of a result folder's runs, and `instance_size`."""
     with naming(path):
         table = read_table(Source(path, fields), _COLUMNS)
-        if (unit := table.unit(_SECONDS)) not in _SECONDS_IN:
+        if not (seconds := size_of(unit := table.header_fields(TIME).get("unit", "s"), TIME)):
             raise InputError(f"times in {unit!r} cannot be read; use seconds")
         frame = pd.DataFrame([_run_of(row) for row in table.rows])
-    frame["seconds"] *= _SECONDS_IN[unit]
+    frame["seconds"] *= float(seconds)
     digests = frame["problem"] + "/" + frame["instance_set"] + "/" + frame["instance"]
     frame = frame.assign(
         run_id=[f"{path}:{row.number}" for row in table.rows],

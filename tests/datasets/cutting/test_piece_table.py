@@ -72,9 +72,9 @@ def test_reads_stock_from_the_command_line(read, text, stock):
     ("text", "message"),
     [
         ("6,000", "'000' is no stock"),
-        ("6m", "'6m' is no stock"),
+        ("6m", "it is in m, but the file states no unit"),
         ("6000@20,4000", "give a cost for every stock, or for none"),
-        ("1000", "piece 'rail' is 1250.5 long and fits no stock"),
+        ("1000", "piece 'rail' is 1,250.5 long and fits no stock"),
         ("6000x2", r"stock '6000' \(2\) runs out"),
         ("absent.csv", "stock=absent.csv: cannot read it"),
     ],
@@ -84,10 +84,9 @@ def test_refuses_doubtful_stock(read, text, message):
         read(stock=text)
 
 
-def test_stock_in_another_unit_is_refused(read, tmp_path):
+def test_stock_in_another_unit_is_converted(read, tmp_path):
     (tmp_path / "rack.csv").write_text("length (m)\n6\n")
-    with pytest.raises(InputError, match="the stock is in m, but the pieces in mm"):
-        read("length (mm)\n5\n", stock=tmp_path / "rack.csv")
+    assert read("length (mm)\n5\n", stock=tmp_path / "rack.csv").stock["1"].length == 6000
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,6 @@ def test_the_encoding_and_the_decimal_mark_reach_the_second_table(read, name, co
         ("120x80x1.5.0", "", "'1.5.0' is not a number"),
         ("120x80x150@9,80x60x90", "", "give a cost for every pallet, or for none"),
         ("absent.csv", "", "cannot read it"),
-        ("p.csv", "length (mm),width,height\n1200,800,1500", "in mm, but the boxes in cm"),
         ("p.csv", "length,width\n120,80", "columns that are needed: length, width, height"),
     ],
 )

@@ -49,7 +49,11 @@ def test_reads_a_workbook(tmp_path):
         (",3,", ",-3,", r"row 3 \(group 'böse'\): time must be at least 0"),
         (",10", ",1.5", r"row 3 \(group 'böse'\): quantity must be a whole number"),
         (",3,", ",soon,", "row 3, time: 'soon' is not a number"),
-        ("12.5,4\nböse,3", "12.5 min,4\nböse,3 h", r"time: the units differ \(h, min\)"),
+        (
+            "12.5,4\nböse,3",
+            "12.5 min,4\nböse,3 shifts",
+            "time: the units differ.*shifts is no known unit",
+        ),
     ],
 )
 def test_refuses_with_the_cause(read, old, new, message):

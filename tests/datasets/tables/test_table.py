@@ -5,17 +5,18 @@ from hypothesis import strategies as st
 
 from packbench import InputError
 from packbench.datasets.source import Source
+from packbench.datasets.tables.headers import ID, QUANTITY, Column
 from packbench.datasets.tables.numerals import parse_number
-from packbench.datasets.tables.table import ID, QUANTITY, Column, read_table
+from packbench.datasets.tables.table import named, read_table
 from packbench.problems.spreadsheet import csv_bytes
 
-LENGTH = Column("length")
+LENGTH = Column("length", dimension="length")
 CLEAN = [("rail", 1250.5, 3), ("post", 800, 12)]
 
 
 def read(path, **options):
     table = read_table(Source(path, options), (ID, LENGTH, QUANTITY))
-    return [(name, row.value(LENGTH), row.value(QUANTITY, 1)) for name, row in table.named_rows()]
+    return [(name, row.value(LENGTH), row.value(QUANTITY, 1)) for name, row in named(table.rows)]
 
 
 @pytest.fixture
@@ -52,10 +53,16 @@ def test_tables_as_people_save_them_read_alike(read_text, text):
         ("id,length\na,1250,5", "row 2 has more cells than the header"),
         ("id,length\na,long", "row 2, length: 'long' is not a number"),
         ("id,length,qty\na,5,", "row 2, quantity: the cell is empty"),
-        ("id,length\na,5 mm\nb,2 m", r"the units differ \(m, mm\)"),
-        ("length,Length\n1,2", "two columns are headed"),
+        (
+            "id,length\na,5 mm\nb,2 m\nc,3",
+            r"the units differ \(m, mm\), and some values state none",
+        ),
+        ("length,Length\n1,2", "two columns could be the length"),
         ("id,length\n", "no rows below the header"),
-        ("id,size\na,1", "no header row names the columns that are needed: length"),
+        (
+            "id,size\na,1",
+            "needed: length. Its headers or first row: 'id', 'size'.*columns=length:1",
+        ),
         (b"\xd0\xcf\x11\xe0 old", "save it as xlsx or CSV"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
     ],

@@ -1,19 +1,21 @@
-"""A real MLflow server, started by `packbench ui`: in a browser, and when it goes away."""
+"""Real MLflow servers: a team's on PostgreSQL, and that of `packbench ui` in a browser."""
 
+import itertools
 import os
 import re
+import runpy
 import signal
 import socket
-import socketserver
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 
 import packbench
 from packbench.runner.tracking.client import open_client
-from packbench.runner.tracking.location import tracking_uri
 
 pytestmark = pytest.mark.usefixtures("ray", "floors")
 
@@ -39,57 +41,81 @@ def serving(shell, until):
     until(lambda: not shell.processes())
 
 
-class Relay(socketserver.ThreadingTCPServer):
-    """Passes requests on to the server, until it has seen `runs_left` runs created."""
+class Proxy(ThreadingHTTPServer):
+    """Passes requests on to a server. `refuse(path)` may give a status to answer with instead."""
 
-    daemon_threads = True
+    def __init__(self, port):
+        class Handler(BaseHTTPRequestHandler):
+            def answer(handler):
+                body = handler.rfile.read(int(handler.headers.get("Content-Length", 0)))
+                status, content = self.refuse(handler.path), b"{}"
+                if not status:
+                    with closing(HTTPConnection("127.0.0.1", port)) as link:
+                        kind = {"Content-Type": handler.headers.get("Content-Type", "")}
+                        link.request(handler.command, handler.path, body, kind)
+                        status, content = (reply := link.getresponse()).status, reply.read()
+                handler.send_response(status)
+                handler.send_header("Content-Length", str(len(content)))
+                handler.end_headers()
+                handler.wfile.write(content)
 
-    def __init__(self, port, runs_left):
-        super().__init__(("127.0.0.1", 0), None)
-        self.port, self.runs_left = port, runs_left
+            do_GET = do_POST = do_PUT = answer
 
-    def finish_request(self, client, _):
-        def pump(source, sink):
-            with suppress(OSError):
-                while data := source.recv(65536):
-                    self.runs_left -= data.count(b"/runs/create")
-                    if self.runs_left <= 0 and source is server:
-                        break
-                    sink.sendall(data)
-                sink.shutdown(socket.SHUT_RDWR)
+            def log_message(*_):
+                pass
 
-        with socket.create_connection(("127.0.0.1", self.port)) as server:
-            threading.Thread(target=pump, args=(server, client), daemon=True).start()
-            pump(client, server)
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.refuse = lambda path: None
+        threading.Thread(target=self.serve_forever, daemon=True).start()
 
 
-def test_mlflow_down_for_part_of_a_sweep_catches_up(shell, until, logged, capsys):
-    open_client(tracking_uri())
-    with serving(shell, until) as (_, port), Relay(port, runs_left=4) as relay:
-        threading.Thread(target=relay.serve_forever, daemon=True).start()
-        uri = f"http://127.0.0.1:{relay.server_address[1]}"
-        words = ["experiment=toy", "replications=4", f"tracking.uri='{uri}'", "report=false"]
-        sweep = packbench.run(words)
+def test_a_teams_server_with_rate_limits_outages_and_no_artifacts(logged, capsys):
+    team = runpy.run_path(
+        str(Path(packbench.__file__).parent / "scripts/benchmarks/team_server.py")
+    )
+    if missing := team["what_is_missing"]():
+        pytest.skip(missing)
+    with team["team_server"]() as server, Proxy(server.port) as proxy:
+        uri = f"http://me:hunter2-secret@127.0.0.1:{proxy.server_address[1]}"
+        words = ["experiment=toy", f"tracking.uri='{uri}'", "report=false"]
+
+        def runs(level="run"):
+            return [run for run in logged("toy", level, server.uri) if run.info.end_time]
+
+        # The server goes away after a few runs.
+        created = itertools.count()
+        proxy.refuse = lambda path: 500 if "runs/create" in path and next(created) > 3 else None
+        sweep = packbench.run(words, "replications=4")
         assert (sweep.failed, len(sweep.runs), sweep.tracking_uri) == (0, 8, None)
-        assert "cannot log to MLflow" in capsys.readouterr().err
-        assert 0 < len(logged("toy")) < 8
+        assert 0 < len(runs()) < 8
+        assert runs("setting")[0].data.metrics["runs"] == 8
 
-        relay.runs_left = 1000
-        again = packbench.run(words)
-        assert (again.executed, again.tracking_uri) == (0, uri)
-        runs = logged("toy")
-        assert sorted(run.data.tags["packbench.key"] for run in runs) == sorted(
+        # It is back, but refuses bursts of requests and all artifacts.
+        requests = itertools.count()
+        proxy.refuse = lambda path: 403 if "artifacts" in path else 429 * (next(requests) % 20 < 6)
+        sweep = packbench.run(words, "replications=6")
+        assert sorted(run.data.tags["packbench.key"] for run in runs()) == sorted(
             sweep.runs["run_id"]
         )
-        assert all("objective" in run.data.metrics for run in runs)
-        relay.shutdown()
+        assert all(run.data.metrics.keys() > {"objective", "rank"} for run in runs())
+        messages = capsys.readouterr().err
+        assert ("cannot log to MLflow" in messages, "cannot send artifacts" in messages) == (
+            True,
+            True,
+        )
+        assert "hunter2" not in messages + Path("results/toy/config.yaml").read_text()
+
+        proxy.refuse = lambda path: None
+        assert packbench.run(words, "replications=6").executed == 0
+        client = open_client(server.uri)
+        assert [len(client.list_artifacts(run.info.run_id)) for run in runs()] == [2] * 12
+        proxy.shutdown()
 
 
-def test_solvers_are_compared_in_the_ui(shell, until, browser):
+def test_settings_are_compared_across_sets_in_the_ui(shell, until, browser):
     solvers = ["solver=nesting/tabu", "solver.criterion=hybrid,min_area", "budget.evaluations=60"]
     convex = packbench.load_all("nesting/convex")[0].name
-    sets = f"instances=['nesting/samples#brackets','nesting/convex#{convex}']"
-    packbench.run(solvers, sets, "report=false")
+    packbench.run(solvers, f"instances=[nesting/samples#brackets,nesting/convex#{convex}]")
     shots = Path(os.environ.get("PACKBENCH_SCREENSHOTS") or ".")
 
     with serving(shell, until) as (ui, _):
@@ -98,16 +124,23 @@ def test_solvers_are_compared_in_the_ui(shell, until, browser):
         names = browser.locator(".ag-row a[href*='/runs/']")
         until(lambda: names.count() == 2)
         browser.screenshot(path=shots / "solvers.png")
-        browser.locator(".ag-header-select-all input:visible").click()
-        browser.get_by_role("button", name="Compare", exact=True).click()
-        browser.get_by_text("Comparing 2 Runs").wait_for()
-        browser.get_by_text("mean_gap_on_nesting_convex", exact=True).last.wait_for()
-        browser.screenshot(path=shots / "compare.png")
+        assert sorted(names.all_inner_texts()) == ["hybrid · tabu", "min_area · tabu"]
+        for header in ("gap samples", "gap convex", "mean_rank"):
+            box = browser.locator(".ag-header").get_by_text(header, exact=True).bounding_box()
+            assert box["x"] + box["width"] < 1440
+
+        browser.goto(f"{link}&compareRunsMode=CHART")
+        titles = browser.locator("[data-testid=experiment-view-compare-runs-card] h4")
+        until(lambda: titles.count() >= 4 and browser.locator(".barlayer .point").count() >= 6)
+        browser.screenshot(path=shots / "charts.png")
+        expected = ["gap convex", "gap samples", "mean_rank", "mean_primal_integral"]
+        assert titles.all_inner_texts()[:4] == expected
 
         browser.goto(link.replace("=solvers", "=runs"))
+        browser.reload()
         until(lambda: names.count() == 4)
         search = browser.get_by_test_id("search-box")
-        search.fill("tags.instance_set = 'nesting/samples'")
+        search.fill("dataset.name = 'nesting/samples' AND tags.level = 'run'")
         search.press("Enter")
         until(lambda: [name[:8] for name in names.all_inner_texts()] == ["brackets"] * 2)
         browser.screenshot(path=shots / "runs.png")
@@ -121,4 +154,3 @@ def test_solvers_are_compared_in_the_ui(shell, until, browser):
         browser.get_by_role("tab", name="Overview").click()
         browser.get_by_role("link", name="best_objective").click()
         browser.locator(".scatterlayer path.js-line").first.wait_for(state="attached")
-        browser.screenshot(path=shots / "curve.png")

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from packbench.datasets.loading import load
-    from packbench.datasets.reading import parse_value
+    from packbench.datasets.shorthands import parse_value
     from packbench.runner.api import solve
     from packbench.runner.execution.in_process import run_here
     from packbench.runner.results.atomic_write import write_atomically

@@ -40,9 +40,10 @@ def execute(arguments: argparse.Namespace) -> int:
     sys.stdout.flush()
     warm_up(spec.setting)
     profile = cProfile.Profile()
-    with thread_mapper(spec.workers) as mapper, profile if arguments.profile else nullcontext():
+    with thread_mapper(spec.workers) as mapper:
         attempt = Attempt(spec, mapper)
-        attempt.solve()
+        with profile if arguments.profile else nullcontext():
+            attempt.solve()
     outcome = attempt.outcome()
     if arguments.profile:
         pstats.Stats(profile).sort_stats("cumulative").print_stats(_PROFILE_LINES)

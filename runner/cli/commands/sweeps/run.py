@@ -2,12 +2,15 @@
 
 import argparse
 import json
+import re
+import shlex
 import sys
 from pathlib import Path
 
 from packbench.datasets.notes import summarise
 from packbench.runner.cli import options
 from packbench.runner.cli.slurm import handed_to_slurm
+from packbench.runner.console.redaction import redacted
 
 _EXAMPLES = """\
 keys: experiment, solver, solver.<parameter>, instances, replications, seed, budget.seconds,
@@ -54,16 +57,19 @@ def execute(arguments: argparse.Namespace) -> int:
     else:
         print(summary.sweep_text(done.overview, done.runs), end="\n\n")
         print(f"Results: {out}")
-        if done.tracking_uri:
-            print(f"MLflow:  {_how_to_open(done.tracking_uri)}")
+        if done.tracking_uri and done.experiment_id:
+            print(f"MLflow:  {_how_to_open(done.tracking_uri, done.experiment_id)}")
         if done.report:
             print(f"Report:  {done.report.page}")
     return 1 if done.failed else 0
 
 
-def _how_to_open(uri: str) -> str:
-    from packbench.runner.tracking.location import DEFAULT_DATABASE, database_uri, without_password
+def _how_to_open(uri: str, experiment_id: str) -> str:
+    from packbench.runner.tracking.location import DEFAULT_DATABASE, DEFAULT_PORT, database_uri
+    from packbench.runner.tracking.views import link
 
-    if uri == database_uri(Path(DEFAULT_DATABASE)):
-        return f"{DEFAULT_DATABASE}; open it with `packbench ui`"
-    return without_password(uri)
+    if uri.startswith(("http://", "https://")):
+        return link(re.sub(r"(?<=://)[^/]*@", "", redacted(uri)), experiment_id)
+    is_default = uri == database_uri(Path(DEFAULT_DATABASE))
+    command = "packbench ui" + ("" if is_default else f" --uri {shlex.quote(redacted(uri))}")
+    return f"start `{command}`, and open {link(f'http://127.0.0.1:{DEFAULT_PORT}', experiment_id)}"

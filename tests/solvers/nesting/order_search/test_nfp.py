@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packbench.datasets.catalogue import fetch_set
+from packbench.datasets.sets.catalogue import fetch_set
 from packbench.datasets.source import Source
 from packbench.problems.nesting.instance import Instance, Part, turned
 from packbench.solvers.nesting.order_search import nfp
