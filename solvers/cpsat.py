@@ -73,6 +73,3 @@ def solve_model(
         status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
         response.inner_objective_lower_bound if bounded else None,
     )
-
-
-Ending = CpSatResult

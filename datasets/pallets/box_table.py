@@ -184,7 +184,8 @@ def _box(name: str, row: Row) -> Document:
         weight = row.checked(_WEIGHT).number("weight", at_least=0)
     elif _is_stated(row, _TOTAL_WEIGHT):
         weight = row.checked(_TOTAL_WEIGHT).number("total_weight", at_least=0) / max(1, quantity)
-    box = {"id": name} | {s.name: row.checked(s).number(s.name, above=0) for s in _SIDES}
+    box: Document = {"id": name}
+    box |= {side.name: row.checked(side).number(side.name, above=0) for side in _SIDES}
     box |= {"weight": weight or 0, "quantity": quantity, "vertical": _vertical(row)}
     if row.flag(_UNSTACKABLE, False) or not row.flag(_STACKABLE, True):
         box["stackable"] = False

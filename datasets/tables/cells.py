@@ -93,7 +93,7 @@ def _with_sides(grid: Grid, names: Sequence[str]) -> Grid:
                 unit = "".join(
                     re.findall(r"(?i)(?<![a-z])(?:mm|cm|m|in|inch|inches)(?![a-z])", title)[-1:]
                 )
-                added = [[]] * top + [[f"{name} {unit}" for name in names]]
+                added: list[list[str]] = [[]] * top + [[f"{name} {unit}" for name in names]]
                 added += [sides(cell_at(row, position)) for row in grid.rows[top + 1 :]]
                 rows = [
                     [*row, *[""] * (len(header) - len(row)), *more] if more else row

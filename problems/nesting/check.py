@@ -87,7 +87,7 @@ def _check_sheets(instance: Instance, plan: SheetPlan) -> Verdict:
 
 
 def _shapes(parts: Mapping[str, Part], layout: Layout) -> NDArray[Any]:
-    return np.array([parts[part].polygon(*pose) for part, *pose in layout])
+    return np.array([parts[placement[0]].polygon(*placement[1:]) for placement in layout])
 
 
 def _name(layout: Layout, index: int) -> str:

@@ -1,5 +1,6 @@
 """A nesting plan says where each part lies, on the strip or on each sheet."""
 
+from itertools import starmap
 from typing import Any, NamedTuple, Self, cast
 
 from packbench.problems.fields import Document, Fields
@@ -97,7 +98,7 @@ def _read_layout(fields: Fields) -> Layout:
 def _write_layout(layout: Layout) -> Document:
     return {
         "placements": [
-            Placement(part, float(rotation), float(x), float(y), *mirrored)._asdict()
-            for part, rotation, x, y, *mirrored in layout
+            Placement(p.part, float(p.rotation), float(p.x), float(p.y), p.mirrored)._asdict()
+            for p in starmap(Placement, layout)
         ]
     }

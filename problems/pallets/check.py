@@ -42,6 +42,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     if centres := [load.centre_of_gravity[2] for load in figures if load.centre_of_gravity]:
         metrics["height"] = max(load.height or 0 for load in figures)
         metrics["centre_of_gravity"] = max(centres)
+    objective: Fraction | int
     if instance.goal == "cost":
         objective = sum(rules.pallets[name].cost * count for name, count in used.items())
     else:

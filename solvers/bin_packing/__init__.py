@@ -7,5 +7,6 @@ the number of distinct sizes.
 - `bisection.py` minimises an objective by solving a series of decision problems.
 - `min_cost.py` is the objective of least cost, and `bin_mixes.py` lists the sets of bins to try.
 - `ffd.py` builds first plans, and `local_search/` improves them.
+- `dominance.py` fixes the bins that a tight problem forces.
 - `column_generation/` gives the bounds, and finds or refutes the plans that local search misses.
 """

@@ -27,8 +27,10 @@ _MAX_INT = 2**61
 class BinMixes:
     """Bounds an objective that is a mix's cost, plus the load of a last bin if there is one."""
 
-    def __init__(self, kinds: Sequence[BinKind], counts: IntArray, last_bin: bool) -> None:
-        self._kinds, self._counts = kinds, counts
+    def __init__(
+        self, kinds: Sequence[BinKind], counts: IntArray, last_bin: bool, overhead: int
+    ) -> None:
+        self._kinds, self._counts, self._overhead = kinds, counts, overhead
         costs = np.array([kind.cost for kind in kinds])
         self._totals = counts @ costs
         limits = np.array([_MAX_INT if kind.limit is None else kind.limit for kind in kinds])
@@ -41,9 +43,18 @@ class BinMixes:
 
     @classmethod
     def listed(
-        cls, packing: BinPacking, certificate: DualCertificate, best: int, *, last_bin: bool = False
+        cls,
+        packing: BinPacking,
+        certificate: DualCertificate,
+        best: int,
+        *,
+        last_bin: bool = False,
+        overhead: int = 0,
     ) -> BinMixes | None:
-        """Returns the mixes that cost at most `best`, or None if too many or of one kind."""
+        """Returns the mixes that cost at most `best`, or None if too many or of one kind.
+
+        A last bin that is used adds `overhead` to its load.
+        """
         kinds = packing.kinds
         if len(kinds) == 1 or max(best, *(kind.cost for kind in kinds)) > _MAX_INT:
             return None
@@ -51,7 +62,7 @@ class BinMixes:
         need = certificate.value * (1 - _MARGIN) - last_bin * max(max_values)
         if (counts := _affordable(packing, max_values, need, best)) is None:
             return None
-        mixes = cls(kinds, counts, last_bin)
+        mixes = cls(kinds, counts, last_bin, overhead)
         mixes.learn(DualCertificate.by_volume(packing))
         return mixes
 
@@ -87,7 +98,8 @@ class BinMixes:
         held, value = self._counts @ max_values, float(certificate.value)
         needs = np.ceil(np.clip(value * (1 - _MARGIN) - held, 0, _MAX_INT)).astype(np.int64)
         loads = certificate.pricer.min_loads(needs) if self._rooms.any() else needs
-        self._loads = np.maximum(self._loads, np.minimum(loads, _MAX_INT))
+        loads = np.minimum(loads, _MAX_INT) + self._overhead * (loads > 0)
+        self._loads = np.maximum(self._loads, loads)
         self._coverage = np.minimum(self._coverage, held / (value or 1))
 
     def refute(self, asked: Sequence[BinKind], cutoff: int, load: int = 0) -> None:

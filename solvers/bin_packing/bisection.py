@@ -1,8 +1,8 @@
 """Minimises an objective by bisection, with twice the effort in each round.
 
-Each step is a decision problem: do given bins suffice? It goes to the local search, and then to
-column generation, diving and enumeration. A solution improves the plan, a refutation improves the
-bound, and a problem that stays open is tried again in the next round.
+Each step is a decision problem: do given bins suffice? It goes to a reduction by dominance and to
+the local search, and then to column generation, diving and enumeration. A solution improves the
+plan, a refutation improves the bound, and a problem that stays open is tried again next round.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ from packbench.solvers.bin_packing.column_generation.diving import (
     rounded_down,
 )
 from packbench.solvers.bin_packing.column_generation.relaxation import Relaxation
-from packbench.solvers.bin_packing.ffd import completed
+from packbench.solvers.bin_packing.dominance import reduced
+from packbench.solvers.bin_packing.ffd import completed, first_fit_decreasing, repaired
 from packbench.solvers.bin_packing.local_search.bin_removal import remove_bins
 from packbench.solvers.bin_packing.model import BinKind, BinPacking, BinPlan, Pattern
 from packbench.solvers.contract import Budget, Context
@@ -36,6 +37,10 @@ _FIRST_CANDIDATES, _MAX_CANDIDATES = 3000, 100_000
 # A round's bisection ends when this share of the gap is left to try.
 _RESOLUTION = 1 / 8
 _KEPT_ROOTS = 4
+# With fewer sizes than this, the other stages are quick without a reduction by dominance.
+_MIN_REDUCED = 40
+# After the first round, the reduction ranks its guesses with this much noise.
+_GUESS_NOISE = 2.0
 
 
 class DecisionProblem(NamedTuple):
@@ -66,7 +71,32 @@ class BisectionObjective(Protocol):
         """Takes note that the problem has no solution."""
 
 
+class _Feasibility:
+    """Is the objective that is 0 if a decision problem has a solution, and otherwise 1."""
+
+    def __init__(self, packing: BinPacking, cutoff: int) -> None:
+        self.plan = first_fit_decreasing(packing)
+        self._packing, self._cutoff = packing, cutoff
+        self.bound, self.best = 0, int(packing.cost(self.plan) > cutoff)
+
+    def problems(self, target: int) -> Iterator[DecisionProblem]:
+        yield DecisionProblem(self._packing, self._cutoff, self.plan)
+
+    def offer(self, plan: BinPlan) -> None:
+        cost = self._packing.cost
+        if cost(plan := repaired(self._packing, plan)) < cost(self.plan):
+            self.plan, self.best = plan, int(cost(plan) > self._cutoff)
+
+    def learn(self, certificate: DualCertificate) -> None:
+        """Ignores the certificate, since only a refutation changes this objective."""
+
+    def refute(self, problem: DecisionProblem) -> None:
+        self.bound = 1
+
+
 class Bisection:
+    """Minimises one objective within a run's budget."""
+
     def __init__(self, objective: BisectionObjective, run: Context) -> None:
         self.objective, self.run = objective, run
         self._roots: dict[BinPacking, Relaxation] = {}
@@ -74,17 +104,25 @@ class Bisection:
 
     def minimise(self, max_effort: float = math.inf) -> None:
         """Searches until the bound meets the best plan, or the budget ends."""
+        for _ in self.stages(max_effort):
+            pass
+
+    def stages(self, max_effort: float = math.inf) -> Iterator[int]:
+        """Searches likewise, but pauses after each stage and yields its effort."""
         objective, effort = self.objective, 1
         while objective.bound < objective.best and self.run.has_budget() and effort <= max_effort:
             self._bisect(
                 self.try_local_search, effort, _LOCAL_SEARCH_EFFORT if effort == 1 else math.inf
             )
+            yield effort
             self._bisect(self.try_column_generation, effort, math.inf)
+            yield effort
             effort *= 2
 
     def try_local_search(self, problem: DecisionProblem, effort: int) -> bool:
         """Like every stage, it returns whether to go on to further problems."""
-        self._local_search(problem, problem.start, effort)
+        if not self._reduce(problem, effort):
+            self._local_search(problem, problem.start, effort)
         return True
 
     def try_column_generation(self, problem: DecisionProblem, effort: int) -> bool:
@@ -137,6 +175,27 @@ class Bisection:
     def _refute(self, problem: DecisionProblem) -> None:
         self._refutations += 1
         self.objective.refute(problem)
+
+    def _reduce(self, problem: DecisionProblem, effort: int) -> bool:
+        """Fixes bins by dominance, and searches the rest. Returns whether that settles it."""
+        packing, cutoff, _ = problem
+        kind, *others = packing.kinds
+        if others or not kind.cost or kind.limit is not None or len(packing.sizes) < _MIN_REDUCED:
+            return False
+        for _ in range(effort):
+            noise = _GUESS_NOISE * (effort > 1)
+            reduction = reduced(packing, cutoff // kind.cost, noise, self.run)
+            if reduction is None or 2 * reduction.rest.volume > packing.volume:
+                return False
+            fixed, rest, exact = reduction
+            search = _Feasibility(rest, cutoff - packing.cost(fixed))
+            Bisection(search, self.run).minimise(effort if exact else 1)
+            self.objective.offer(fixed + search.plan)
+            if exact and search.bound:
+                self._refute(problem)
+            if exact or not search.best:
+                return search.bound == search.best
+        return False
 
     def _root(self, problem: DecisionProblem) -> Relaxation:
         """Returns the problem's relaxation, started from the patterns of the one before."""
@@ -204,9 +263,7 @@ def warm_up() -> None:
     start = BinPlan({Pattern(0, ((0, 2),)): 1, Pattern(0, ((1, 2),)): 1})
     run = Context(Budget(evaluations=20))
     remove_bins(packing, start, 2, 1, run)
+    reduced(packing, 2, 0, Context(run.budget))
     pricer = DualCertificate.by_volume(packing).pricer
     pricer.best(7, 1, 10)
     pricer.varied(7, 1, 1)
-
-
-Search = Bisection

@@ -85,6 +85,3 @@ def first_plan(packing: BinPacking, run: Context) -> BinPlan | None:
     if objective.bound:
         raise TooFewBinsError
     return None if objective.best else objective.plan
-
-
-CostGoal = MinCost

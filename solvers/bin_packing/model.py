@@ -109,6 +109,3 @@ def bins_by_kind(plan: BinPlan) -> Counter[int]:
     for pattern, bins in plan.items():
         used[pattern.kind] += bins
     return used
-
-
-Kind, Packing, Plan = BinKind, BinPacking, BinPlan

@@ -6,7 +6,7 @@ from typing import ClassVar
 from packbench.problems.cutting import CuttingPlan, Instance
 from packbench.solvers.bin_packing.ffd import in_cheapest_bins
 from packbench.solvers.contract import Context
-from packbench.solvers.cutting.model import CuttingModel, refuse_extensions
+from packbench.solvers.cutting.model import first_plans
 
 
 @dataclass(frozen=True)
@@ -15,12 +15,9 @@ class FirstFitDecreasing:
 
     problem: ClassVar[str] = "cutting"
 
-    def validate(self, instance: Instance) -> None:
-        refuse_extensions(instance)
-
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
-        model = CuttingModel(instance, run)
-        if plan := model.first_plan():
-            run.spend(run.evaluations_left(1))
+        plans = first_plans(instance, run)
+        run.spend(run.evaluations_left(1))
+        for model, plan in plans:
             model.report(in_cheapest_bins(model.packing, plan))
-        return model.best()
+        return run.best.plan if run.best else None

@@ -151,6 +151,3 @@ class Master:
             self._excesses[pattern] = before + change
         if not before or not before + change:
             self._columns[pattern].SetUb(math.inf if before else 0)
-
-
-Optimum = MasterSolution

@@ -1,4 +1,4 @@
-"""Finds the patterns that are worth max_value at given prices of the items."""
+"""Finds the patterns that are worth most at given prices of the items."""
 
 from __future__ import annotations
 

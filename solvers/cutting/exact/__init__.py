@@ -1,4 +1,11 @@
-"""The default solver: local search, column generation, diving and an exact finish."""
+"""Cuts bars by local search, column generation, diving and an exact finish. It is the default.
+
+Each material is a problem of its own, and the materials take turns. The search itself is in
+`solvers/bin_packing`.
+
+- `remnant_objective.py` and `remnant_bounds.py` express the goal `remnant` for that search.
+- `tie_break.py` chooses among optimal plans, with the help of `pattern_reduction.py`.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,11 +16,8 @@ from packbench.solvers.bin_packing.bisection import Bisection
 from packbench.solvers.bin_packing.min_cost import MinCost
 from packbench.solvers.contract import Context
 from packbench.solvers.cutting.exact.remnant_objective import MinRemnant
-from packbench.solvers.cutting.exact.tie_break import LeastStock
-from packbench.solvers.cutting.model import CuttingModel, refuse_extensions
-
-# Breaking a tie must not keep the user waiting for long once the optimum is proven.
-_TIE_EFFORT = 4
+from packbench.solvers.cutting.exact.tie_break import break_ties
+from packbench.solvers.cutting.model import first_plans
 
 
 @dataclass(frozen=True)
@@ -25,18 +29,18 @@ class ExactCutting:
     def warm_up(self) -> None:
         bisection.warm_up()
 
-    def validate(self, instance: Instance) -> None:
-        refuse_extensions(instance)
-
     def solve(self, instance: Instance, run: Context) -> CuttingPlan | None:
-        model = CuttingModel(instance, run)
-        if (plan := model.first_plan()) is None:
-            return None
-        if model.keeps_offcut:
-            objective = MinRemnant(model, plan)
-            Bisection(objective, run).minimise()
-            if objective.bound == objective.best and len(model.packing.kinds) > 1:
-                Bisection(LeastStock(objective), run).minimise(_TIE_EFFORT)
-        else:
-            Bisection(MinCost(model.packing, plan, model.report, model.prove), run).minimise()
-        return model.best()
+        plans = first_plans(instance, run)
+        objectives: list[MinRemnant | MinCost] = [
+            MinRemnant(model, plan)
+            if model.keeps_offcut
+            else MinCost(model.packing, plan, model.report, model.prove)
+            for model, plan in plans
+        ]
+        searches = [Bisection(objective, run).stages() for objective in objectives]
+        while searches:
+            searches = [search for search in searches if next(search, None)]
+        for (model, _), objective in zip(plans, objectives, strict=True):
+            if objective.bound >= objective.best:
+                break_ties(model, objective)
+        return run.best.plan if run.best else None

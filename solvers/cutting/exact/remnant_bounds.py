@@ -28,14 +28,15 @@ class RemnantCase:
     total: int
     highest: int
     load: int = 0
-    """The last bar holds at least this."""
+    """The last bar gives up at least this, which includes its trims if it is used."""
 
 
 class RemnantBounds:
     """Keeps cases such that every plan with an objective of `best` or less lies in one."""
 
-    def __init__(self, packing: BinPacking, best: int) -> None:
+    def __init__(self, packing: BinPacking, best: int, trims: int) -> None:
         kinds = self._kinds = packing.kinds
+        self._trims = trims
         self.totals = CostTotals(kinds, best)
         self._by_volume = self._latest = DualCertificate.by_volume(packing)
         self._floor = min(-(-packing.volume * cost // capacity) for capacity, cost, _ in kinds)
@@ -72,7 +73,7 @@ class RemnantBounds:
         needs = [certificate.value - held[case.last_kind](case.highest) for case in self._open]
         values = np.array([min(max(need, 0), _MAX_VALUE) for need in needs], np.int64)
         for case, load in zip(self._open, pricer.min_loads(values).tolist(), strict=True):
-            case.load = max(case.load, load)
+            case.load = max(case.load, load and load + self._trims)
 
     def refute(self, asked: Sequence[BinKind], total: int, load: int) -> None:
         """Notes that, with other bars within those limits and total, the last exceeds `load`."""

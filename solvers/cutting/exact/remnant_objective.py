@@ -1,7 +1,7 @@
 """Turns the goal `remnant` into decision problems.
 
-A plan's objective is the total length of all its bars but one, plus the load of that last bar. So
-for each total, a decision problem asks whether a last bar that is cut short suffices.
+A plan's objective is the total length of all its bars but one, plus the load and the trims of that
+last bar. So for each total, a decision problem asks whether a last bar that is cut short suffices.
 """
 
 from collections.abc import Iterator
@@ -18,11 +18,13 @@ from packbench.solvers.cutting.model import CuttingModel
 
 
 class MinRemnant:
+    """Is the `BisectionObjective` of the goal `remnant`."""
+
     def __init__(self, model: CuttingModel, plan: BinPlan) -> None:
         self.model, self.packing = model, model.packing
         self.bound = self.best = 0
         self._take(in_cheapest_bins(self.packing, plan))
-        self._cases = RemnantBounds(self.packing, self.best)
+        self._cases = RemnantBounds(self.packing, self.best, model.trims)
         self._mixes: BinMixes | None = None
         self._prove()
 
@@ -36,7 +38,8 @@ class MinRemnant:
 
     def problem(self, kinds: tuple[BinKind, ...], total: int, load: int) -> DecisionProblem:
         """Returns the problem of such bars of that total, and a last one with that load."""
-        packing = replace(self.packing, kinds=(*kinds, BinKind(load, 0, 1)))
+        last = BinKind(max(load - self.model.trims, 0), 0, 1)
+        packing = replace(self.packing, kinds=(*kinds, last))
         return DecisionProblem(packing, total, self._start)
 
     def totals(self) -> set[int]:
@@ -56,16 +59,19 @@ class MinRemnant:
     def learn(self, certificate: DualCertificate) -> None:
         self._cases.learn(certificate)
         if self._mixes is None:
-            self._mixes = BinMixes.listed(self.packing, certificate, self.best, last_bin=True)
+            self._mixes = BinMixes.listed(
+                self.packing, certificate, self.best, last_bin=True, overhead=self.model.trims
+            )
         if self._mixes:
             self._mixes.learn(certificate)
         self._prove()
 
     def refute(self, problem: DecisionProblem) -> None:
         *kinds, last = problem.packing.kinds
-        self._cases.refute(kinds, problem.cutoff, last.capacity)
+        load = last.capacity + self.model.trims
+        self._cases.refute(kinds, problem.cutoff, load)
         if self._mixes:
-            self._mixes.refute(kinds, problem.cutoff, last.capacity)
+            self._mixes.refute(kinds, problem.cutoff, load)
         self._prove()
 
     def _by_total(self, target: int) -> Iterator[DecisionProblem]:

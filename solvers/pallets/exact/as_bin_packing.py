@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from packbench.solvers.bin_packing.bisection import Search
-from packbench.solvers.bin_packing.min_cost import CostGoal
-from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, Plan
+from packbench.solvers.bin_packing.bisection import Bisection
+from packbench.solvers.bin_packing.min_cost import MinCost
+from packbench.solvers.bin_packing.model import BinKind, BinPacking, BinPlan, Pattern
 from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 
@@ -26,11 +26,11 @@ def solve_as_bars(state: MultiPalletState, row: int) -> None:
     """Go on from the state's best plan, until it is proven or the budget ends."""
     order = state.order
     pallets = np.flatnonzero(order.fits.any(axis=1)).tolist()
-    kinds = tuple(Kind(int(order.capacities[row, at]), order.whole_costs[at]) for at in pallets)
-    packing = Packing(tuple(order.sizes[row].tolist()), tuple(order.quantities.tolist()), kinds)
-    start = Plan(Pattern(pallets.index(load.pallet), load.contents) for load in state.best)
+    kinds = tuple(BinKind(int(order.capacities[row, at]), order.whole_costs[at]) for at in pallets)
+    packing = BinPacking(tuple(order.sizes[row].tolist()), tuple(order.quantities.tolist()), kinds)
+    start = BinPlan(Pattern(pallets.index(load.pallet), load.contents) for load in state.best)
 
-    def offer(plan: Plan) -> None:
+    def offer(plan: BinPlan) -> None:
         patterns = []
         for (kind, contents), copies in plan.items():
             boxes, counts = np.array(contents, np.int64).T
@@ -41,6 +41,6 @@ def solve_as_bars(state: MultiPalletState, row: int) -> None:
         if not order.rounded:
             state.prove(float(cost * order.cost_unit))
 
-    goal = CostGoal(packing, start, offer, prove)
+    goal = MinCost(packing, start, offer, prove)
     goal.bound = max(goal.bound, int((state.run.bound or 0) * (1 - 1e-12) / order.cost_unit))
-    Search(goal, state.run).minimise()
+    Bisection(goal, state.run).minimise()

@@ -7,7 +7,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from packbench.solvers.contract import Context
-from packbench.solvers.cpsat import Ending, solve_model
+from packbench.solvers.cpsat import CpSatResult, solve_model
 from packbench.solvers.pallets.model import LoadPattern, PalletOrder
 
 MAX_VARIABLES = 200_000
@@ -56,10 +56,10 @@ class AssignmentModel:
         run: Context,
         take: Callable[[list[LoadPattern]], None],
         evaluations: int | None = None,
-    ) -> Ending:
-        """Search for at most so many evaluations, and pass each plan to `take`."""
+    ) -> CpSatResult:
+        """Bisection for at most so many evaluations, and pass each plan to `take`."""
         if not self._build(run):
-            return Ending(False, None)
+            return CpSatResult(False, None)
         return solve_model(self._model, run, lambda values: take(self._plan(values)), evaluations)
 
     def _plan(self, values: Sequence[int]) -> list[LoadPattern]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from ortools.sat.python import cp_model
 
-from packbench.solvers.bin_packing.column_generation.master import Master, Optimum
-from packbench.solvers.bin_packing.model import Kind, Packing, Pattern, clipped
+from packbench.solvers.bin_packing.column_generation.master import Master, MasterSolution
+from packbench.solvers.bin_packing.model import BinKind, BinPacking, Pattern, clipped
 from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import solve_model
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
@@ -24,11 +24,11 @@ class LoadMaster:
 
     def __init__(self, order: PalletOrder) -> None:
         self._order, self._demand = order, order.quantities
-        kinds = tuple(map(Kind, order.capacities[0].tolist(), order.whole_costs))
+        kinds = tuple(map(BinKind, order.capacities[0].tolist(), order.whole_costs))
         sizes, demand = order.sizes[0].tolist(), order.quantities.tolist()
-        self._master = Master(Packing(tuple(sizes), tuple(demand), kinds), ())
+        self._master = Master(BinPacking(tuple(sizes), tuple(demand), kinds), ())
         self._loads: dict[Pattern, LoadPattern] = {}
-        self._optimum: Optimum | None = None
+        self._optimum: MasterSolution | None = None
         self.cost = np.inf
         self.prices: FloatArray = np.zeros(len(demand))
         """Of the boxes, in units of the dearest pallet."""
