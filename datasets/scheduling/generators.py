@@ -20,6 +20,17 @@ def paper_design() -> list[Document]:
     ]
 
 
+def with_setups() -> list[Document]:
+    """Returns two instances of each size of the paper's design, with setups of 30 to 300."""
+    documents = [each for each in paper_design() if each["name"].endswith(("-0", "-1"))]
+    for document in documents:
+        document["name"] += "-setups"
+        rng = random.Random(document["name"])
+        for group in document["groups"]:
+            group["setup"] = 30 + int(rng.random() * 271)
+    return documents
+
+
 def large_instances() -> list[Document]:
     """Returns instances of a million jobs in 30 groups, and of 10,000 distinct times."""
     many, single = (33_334, 34_000), (1, 1)

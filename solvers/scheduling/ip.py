@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ortools.sat.python import cp_model
 
@@ -12,12 +13,14 @@ from packbench.solvers.contract import Context
 from packbench.solvers.cpsat import MAX_VARIABLES, solve_model
 from packbench.solvers.parameters import in_range
 from packbench.solvers.scheduling.lpt import longest_first
-from packbench.solvers.scheduling.model import WithoutSetups, Workload
+from packbench.solvers.scheduling.model import Workload
 
 
 @dataclass(frozen=True)
-class IntegerProgramme(WithoutSetups):
+class IntegerProgramme:
     """An evaluation, like a unit of `work`, is a thousandth of CP-SAT's deterministic second."""
+
+    problem: ClassVar[str] = "scheduling"
 
     work: int | None = None
 
@@ -25,13 +28,18 @@ class IntegerProgramme(WithoutSetups):
         in_range(self, "work", 1)
 
     def validate(self, instance: Instance) -> None:
-        super().validate(instance)
         refuse_large_model(instance)
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
         workload = Workload(instance, run)
         plan, bound = solve_programme(
-            workload.times, workload.counts, workload.machines, self.work, run, workload.report
+            workload.times,
+            workload.counts,
+            workload.machines,
+            self.work,
+            run,
+            workload.report,
+            workload.setups,
         )
         workload.report(plan)
         workload.prove(bound)
@@ -39,7 +47,8 @@ class IntegerProgramme(WithoutSetups):
 
 
 def refuse_large_model(instance: Instance) -> None:
-    if (variables := len(set(instance.ticks.values())) * instance.machines) > MAX_VARIABLES:
+    rows = 2 * len(instance.groups) if instance.setups else len(set(instance.ticks.values()))
+    if (variables := rows * instance.machines) > MAX_VARIABLES:
         raise InputError(
             f"the integer programme would have {variables:,} variables, and the limit is "
             f"{MAX_VARIABLES:,}; use scheduling/exact"
@@ -53,20 +62,28 @@ def solve_programme(
     work: int | None,
     run: Context,
     on_plan: Callable[[BinPlan], None] = lambda _: None,
+    setups: Sequence[int] = (),
 ) -> tuple[BinPlan, int]:
     """Minimises Cmax over s[i, j], the jobs of group i on machine j. Returns a bound as well.
 
-    The plan is LPT's if CP-SAT finds none within its work.
+    A group with a setup gets a binary variable for each machine that may run it. If CP-SAT finds
+    no plan within its work, the plan is LPT's.
     """
     groups = [item for item, count in enumerate(counts) if count]
-    total = sum(times[item] * counts[item] for item in groups)
+    total = sum(times[item] * counts[item] for item in groups) + sum(setups)
     bound, model = -(-total // machines), cp_model.CpModel()
     s = [[model.new_int_var(0, counts[i], "") for i in groups] for _ in range(machines)]
     cmax = model.new_int_var(bound, total, "")
     for place, item in enumerate(groups):
         model.add(cp_model.LinearExpr.sum([jobs[place] for jobs in s]) == counts[item])
     for jobs in s:
-        model.add(cp_model.LinearExpr.weighted_sum(jobs, [times[i] for i in groups]) <= cmax)
+        terms, weights = list(jobs), [times[i] for i in groups]
+        for variable, item in zip(jobs, groups, strict=True):
+            if setups and setups[item]:
+                terms.append(model.new_bool_var(""))
+                weights.append(setups[item])
+                model.add(variable <= counts[item] * terms[-1])
+        model.add(cp_model.LinearExpr.weighted_sum(terms, weights) <= cmax)
     model.minimize(cmax)
     plans = []
 
@@ -77,4 +94,6 @@ def solve_programme(
         on_plan(plans[-1])
 
     proven = solve_model(model, run, keep, work).bound
-    return plans[-1] if plans else longest_first(times, counts, machines), max(bound, proven or 0)
+    if not plans:
+        plans.append(longest_first([max(time, 1) for time in times], counts, machines))
+    return plans[-1], max(bound, proven or 0)

@@ -1,13 +1,14 @@
-"""An instance in whole numbers, as the solvers see it, and their plans back in its terms."""
+"""Gives the solvers an instance in whole numbers, and turns their plans back into its terms."""
 
 import math
+import operator
 from fractions import Fraction
 from typing import ClassVar
 
 from packbench.problems.errors import InputError, shown
 from packbench.problems.scheduling import Instance, Schedule
 from packbench.solvers.bin_packing.item_names import ItemNames
-from packbench.solvers.bin_packing.model import BinKind, BinPacking, BinPlan
+from packbench.solvers.bin_packing.model import BinKind, BinPacking, BinPlan, Contents
 from packbench.solvers.contract import Context
 
 # Compiled code adds times in 64 bits, and a capacity may be twice the total.
@@ -28,36 +29,51 @@ class WithoutSetups:
 
 
 class Workload:
-    """Times in their largest common unit, longest first. A plan lists the machines in use.
+    """Holds the times in their largest common unit, longest first.
 
+    Groups of equal time are one item, unless there are setups. A plan lists the machines in use.
     Times with too many digits are rounded down, so that bounds hold; reports use the true ones.
     """
 
     def __init__(self, instance: Instance, run: Context) -> None:
         self._instance, self._run, self.machines = instance, run, instance.machines
-        ticks = instance.ticks
-        divisor = math.gcd(*ticks.values()) or 1
-        step = divisor * (int(instance.work * instance.scale) // divisor // _MAX_TOTAL + 1)
+        ticks, setups = instance.ticks, instance.setup_ticks
+        divisor = math.gcd(*ticks.values(), *setups.values()) or 1
+        work = int(instance.job_time * instance.scale) + self.machines * sum(setups.values())
+        step = divisor * (work // divisor // _MAX_TOTAL + 1)
         self._unit, self._exact = Fraction(step, instance.scale), step == divisor
         jobs = [(name, ticks[name] // step, count) for name, _, count in instance.groups.values()]
-        self._instant = {name: count for name, time, count in jobs if not time}
-        self._names = ItemNames(job for job in jobs if job[1])
-        self.times, self.counts = self._names.sizes, self._names.demand
-        self.total = sum(time * count for time, count in zip(self.times, self.counts, strict=True))
+        self._instant = {name: n for name, time, n in jobs if not time and setups[name] < step}
+        jobs = sorted((job for job in jobs if job[0] not in self._instant), key=lambda job: -job[1])
+        self._groups = [name for name, _, _ in jobs]
+        self._merged = None if instance.setups else ItemNames(jobs)
+        if self._merged:
+            self.times, self.counts = self._merged.sizes, self._merged.demand
+            self.setups = (0,) * len(self.times)
+        else:
+            self.times, self.counts = tuple(job[1] for job in jobs), tuple(job[2] for job in jobs)
+            self.setups = tuple(setups[name] // step for name in self._groups)
+        self.total = self.load(tuple(enumerate(self.counts)))
         self.mean_load = -(-self.total // self.machines)
-        """Rounded up: the paper's lower bound."""
-        self.simple_bound = max([self.mean_load, *self.times[:1]])
+        """The mean load, rounded up, which is the paper's lower bound."""
+        self.simple_bound = max([self.mean_load, *map(operator.add, self.times, self.setups)])
 
     def packing(self, capacity: int) -> BinPacking:
-        """Machines as bins, of which a schedule uses no more than there are."""
+        """Returns the jobs as items, and the machines as bins of that capacity."""
         return BinPacking(self.times, self.counts, (BinKind(capacity, 1),))
 
+    def load(self, contents: Contents) -> int:
+        times, setups = self.times, self.setups
+        return sum(times[item] * jobs + setups[item] for item, jobs in contents)
+
     def makespan(self, plan: BinPlan) -> int:
-        times = self.times
-        return max((sum(times[item] * n for item, n in held) for _, held in plan), default=0)
+        return max((self.load(contents) for _, contents in plan), default=0)
 
     def report(self, plan: BinPlan) -> None:
-        used = [(machines, jobs) for _, machines, jobs in self._names.named(plan)]
+        if self._merged:
+            used = [(machines, jobs) for _, machines, jobs in self._merged.named(plan)]
+        else:
+            used = [(n, {self._groups[g]: jobs for g, jobs in p.contents}) for p, n in plan.items()]
         schedule = [jobs for machines, jobs in used for _ in range(machines)]
         schedule += [{}] * (self.machines - len(schedule))
         if self._instant:
