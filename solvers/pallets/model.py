@@ -1,4 +1,4 @@
-"""An instance as arrays of whole numbers, and the loads that solvers make of it."""
+"""Turns an instance into arrays of whole numbers, and defines the loads that solvers make."""
 
 import math
 from collections import Counter
@@ -37,21 +37,14 @@ def refuse_extensions(instance: Instance) -> None:
             raise InputError(f"it cannot keep to the quantity of pallet {shown(pallet.id)}; {cure}")
 
 
-def refuse_for_now(instance: Instance) -> None:
-    if instance.goal == "fill" or any(each.quantity for each in instance.pallets):
-        raise InputError("it cannot yet take goal fill, or keep to a pallet's quantity")
-    if instance.has_load_limits:
-        raise InputError("it cannot yet keep to stackable or max_load")
-
-
 def smallest_instance(mode: str) -> Instance:
-    """One box on one pallet, for warming a solver up."""
+    """Returns an order of one box, on which a solver can warm up."""
     pallet, box = ({"id": "1", "length": side, "width": side, "height": side} for side in (2, 1))
     return PROBLEM.read_instance(Fields({"mode": mode, "pallets": [pallet], "boxes": [box]}, None))
 
 
 def common_step(values: Iterable[Fraction]) -> Fraction:
-    """The greatest number of which all are whole multiples; 1 if all are 0."""
+    """Returns the greatest number of which all are whole multiples, or 1 if all are 0."""
     distinct = set(values)
     top = math.gcd(*(value.numerator for value in distinct))
     return Fraction(top or 1, math.lcm(*(value.denominator for value in distinct)))
@@ -59,7 +52,7 @@ def common_step(values: Iterable[Fraction]) -> Fraction:
 
 @dataclass(frozen=True, eq=False)
 class LoadPattern:
-    """One pallet's load, by positions in the instance's lists."""
+    """Is one pallet's load, with types given by their positions in the instance's lists."""
 
     pallet: int
     boxes: IntArray
@@ -70,13 +63,13 @@ class LoadPattern:
 
     @classmethod
     def of(cls, pallet: int, counts: IntArray) -> "LoadPattern":
-        """From a count for every box type."""
+        """Makes a load from a count for every box type."""
         boxes = np.flatnonzero(counts)
         return cls(pallet, boxes, counts[boxes])
 
     @property
     def contents(self) -> tuple[tuple[int, int], ...]:
-        """Pairs of a box type and its count."""
+        """Returns pairs of a box type and its count."""
         return tuple(zip(self.boxes.tolist(), self.counts.tolist(), strict=True))
 
     def value(self, values: FloatArray) -> float:
@@ -91,10 +84,14 @@ class PalletOrder:
         self.instance = instance
         self.quantities = np.array([box.quantity for box in boxes], np.int64)
         self.costs = np.array([float(pallet.cost) for pallet in pallets])
+        count = int(self.quantities.sum())
+        self.supply = np.array([min(pallet.quantity or count, count) for pallet in pallets])
+        """How many pallets of each type exist, or could be of any use."""
+        self.is_limited = bool((self.supply < count).any())
         self.cost_step = common_step(pallet.cost for pallet in pallets)
         self.cost_unit = max(self.cost_step, max(pallet.cost for pallet in pallets) / _MAX_COST)
         self.whole_costs = [pallet.cost // self.cost_unit for pallet in pallets]
-        """In that unit. Finer costs are rounded down, so that bounds stay true."""
+        """The costs in that unit. Finer costs are rounded down, so that bounds stay true."""
         self.rounded = False
         """Whether sizes were rounded up, so that loads are valid but refutations are not."""
         volumes, room = self._scaled(
@@ -106,7 +103,7 @@ class PalletOrder:
         self.sizes = np.array([volumes, weights], np.int64)
         self.capacities = np.array([room, limits], np.int64)
         self.fits = np.all(self.sizes[:, None, :] <= self.capacities[:, :, None], axis=0)
-        """By pallet and box type, judged by volume and weight alone."""
+        """Whether a pallet type takes a box type, judged by volume and weight alone."""
         needs = (self.sizes / self.capacities.max(axis=1, keepdims=True)) * self.quantities
         tightness = (needs.sum(axis=1) / needs.sum(axis=1).max()) ** 4
         self.relative_sizes: FloatArray = tightness @ needs / self.quantities
@@ -123,6 +120,8 @@ class PalletOrder:
         )
         finite = [total if limit is None else limit for limit in limits]
         step = common_step(sizes)
+        # Under the goal `fill`, a box may be far too large for every pallet.
+        sizes = [min(size, 2 * max(finite) + step) for size in sizes]
         if max(finite) <= _CEILING * step:
             return [int(size / step) for size in sizes], [int(limit / step) for limit in finite]
         self.rounded, step = True, max(finite) / _CEILING
@@ -139,13 +138,13 @@ class PalletOrder:
         return [math.ceil(size / step) for size in sizes], room
 
     def max_counts(self, pallet: int, counts: IntArray) -> IntArray:
-        """How many of each type's `counts` the pallet could take, by volume and weight."""
+        """Returns how many of each type's `counts` the pallet could take, by volume and weight."""
         room = self.capacities[:, pallet, None] // np.maximum(self.sizes, 1)
         most: IntArray = np.where(self.sizes > 0, np.minimum(room, counts), counts).min(axis=0)
         return most
 
     def mix(self, patterns: Iterable[LoadPattern]) -> IntArray:
-        """How many pallets of each type they take."""
+        """Returns how many pallets of each type the loads take."""
         pallets = np.array([each.pallet for each in patterns], np.int64)
         return np.bincount(pallets, minlength=len(self.costs))
 
@@ -153,12 +152,12 @@ class PalletOrder:
         return self.price(self.mix(patterns))
 
     def price(self, mix: Iterable[int]) -> float:
-        """Of so many pallets of each type: the exact sum, rounded once."""
+        """Returns the cost of so many pallets of each type: the exact sum, rounded once."""
         pairs = zip(self.instance.pallets, mix, strict=True)
         return float(sum(pallet.cost * int(count) for pallet, count in pairs if count))
 
     def rounded_up(self, bound: float) -> float:
-        """The least multiple of the costs' common step that a bound allows, despite rounding."""
+        """Returns the least multiple of the costs' common step that a rounded bound allows."""
         return float(math.ceil(bound * (1 - 1e-9) / self.cost_step) * self.cost_step)
 
     def loaded(self, patterns: Iterable[LoadPattern]) -> IntArray:

@@ -56,8 +56,8 @@ def test_arguments_pass_through_no_shell_and_the_name_is_withheld(outcome):
         (writing(PLAN | {"objective": 4}), "invalid", "the stated objective is 4, but it is 5"),
         (writing(ABOVE), "invalid", "'a'"),
         (writing([1]), "invalid", "no readable solution"),
-        ("pass", "invalid", "no readable solution"),
-        ("sys.exit('out of licences')", "crashed", "status 1: out of licences"),
+        ("pass", "invalid", "wrote no solution file"),
+        ("sys.exit('out of licences')", "crashed", "status 1\nIts last output:\nout of licences"),
     ],
 )
 def test_its_answers_are_checked_like_ours(outcome, code, status, cause):

@@ -1,4 +1,12 @@
-"""`pallets/exact`: proven optima in volume mode."""
+"""Proves optima in volume mode, by deciding mixes of pallets in order of their cost.
+
+The first mix that can hold the order is optimal. The searches of `multi_pallet` find plans beside
+that proof.
+
+- `knapsack.py` fills one pallet by volume and weight.
+- `overload_repair.py` and `overload_kernels.py` try to load the order on a given mix.
+- `as_bin_packing.py` takes over where only one of the two limits matters.
+"""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -16,7 +24,6 @@ from packbench.solvers.pallets.exact.overload_repair import OverloadRepair, repa
 from packbench.solvers.pallets.mip.assignment_model import AssignmentModel
 from packbench.solvers.pallets.model import (
     PalletOrder,
-    refuse_for_now,
     require_mode,
     smallest_instance,
 )
@@ -24,6 +31,7 @@ from packbench.solvers.pallets.multi_pallet.column_generation import (
     LoadGeneration,
     load_generation_weight,
 )
+from packbench.solvers.pallets.multi_pallet.most_value import MostValue
 from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_requirements, cheapest_mixes
 from packbench.solvers.pallets.multi_pallet.state import MultiPalletState
 from packbench.solvers.pallets.multi_pallet.time_sharing import ScheduledSearch, take_turns
@@ -50,7 +58,6 @@ class Exact:
 
     def validate(self, instance: Instance) -> None:
         require_mode(instance, "volume")
-        refuse_for_now(instance)
 
     def warm_up(self) -> None:
         order = PalletOrder(smallest_instance("volume"))
@@ -59,8 +66,12 @@ class Exact:
         overload_kernels.warm_up()
         bisection.warm_up()
 
-    def solve(self, instance: Instance, run: Context) -> Plan:
+    def solve(self, instance: Instance, run: Context) -> Plan | None:
         order = PalletOrder(instance)
+        if instance.goal == "fill":
+            filling = MostValue(order, TwoLimitKnapsack(order), run)
+            filling.search()
+            return filling.plan
         state = MultiPalletState(order, TwoLimitKnapsack(order), run)
         state.requirements = basic_requirements(order, order.fits)
         proof, correction = _MixEnumeration(state), ValueCorrection(state)

@@ -57,7 +57,7 @@ class AssignmentModel:
         take: Callable[[list[LoadPattern]], None],
         evaluations: int | None = None,
     ) -> CpSatResult:
-        """Bisection for at most so many evaluations, and pass each plan to `take`."""
+        """Searches for at most so many evaluations, and passes each plan to `take`."""
         if not self._build(run):
             return CpSatResult(False, None)
         return solve_model(self._model, run, lambda values: take(self._plan(values)), evaluations)

@@ -19,9 +19,10 @@ class MixChooser:
         self._failures: Counter[bytes] = Counter()
 
     def near(self, start: IntArray, below: float) -> IntArray | None:
-        """The roomiest mix that costs less than `below`, and differs from `start` by a few."""
+        """Returns the roomiest mix that costs less than `below`, and is close to `start`."""
         state, order, rng = self._state, self._state.order, self._state.run.rng
         types, draws = len(start), _EXCHANGES if len(start) > 1 else 20
+        start = np.minimum(start, order.supply)
         mixes, rows = np.tile(start, (draws, 1)), np.arange(draws)
         removed = rng.integers(_LARGEST_EXCHANGE + 1, size=draws)
         added = rng.integers(removed + 2)
@@ -29,7 +30,10 @@ class MixChooser:
             mixes[rows, (rng.random(mixes.shape) * (mixes > 0)).argmax(axis=1)] -= turn < removed
             mixes[rows, rng.integers(types, size=draws)] += turn < added
         mixes = np.vstack((mixes, start, start - np.eye(types, dtype=np.int64)))
-        mixes = mixes[(mixes >= 0).all(axis=1) & (mixes @ order.costs < below * (1 - 1e-12))]
+        if state.plan is None and (order.supply < order.quantities.sum()).all():
+            mixes = np.vstack((mixes, order.supply))
+        mixes = mixes[((mixes >= 0) & (mixes <= order.supply)).all(axis=1)]
+        mixes = mixes[mixes @ order.costs < below * (1 - 1e-12)]
         mixes = mixes[state.requirements.met_by(mixes)]
         if not len(mixes):
             return None

@@ -1,4 +1,4 @@
-"""Mixes of pallets: which of them could hold an order, and in what order of cost."""
+"""Lists the mixes of pallets that could hold an order, by rising cost."""
 
 import heapq
 import math
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import pywraplp
 
+from packbench.problems.pallets.instance import too_few_pallets
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.pallets.model import PalletOrder
 
@@ -19,18 +20,18 @@ _MAX_FIT_CLASSES = 12
 
 
 class Requirements(NamedTuple):
-    """Measures, such as volume, of which a mix must supply as much as the order demands."""
+    """Holds measures, such as volume, of which a mix must supply what the order demands."""
 
     demand: FloatArray
     supply: FloatArray
-    """By measure and pallet type."""
+    """What one pallet supplies, by measure and pallet type."""
 
     def met_by(self, mixes: IntArray) -> NDArray[np.bool_]:
-        """Of one mix, or of each row."""
+        """Returns whether a mix meets them, or does so for each row of mixes."""
         return np.asarray((mixes @ self.supply.T >= _SLACK * self.demand).all(axis=-1))
 
     def cheapest_fractions(self, costs: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The cheapest mix if pallets could be divided, and the price of each whole demand."""
+        """Returns the cheapest mix if pallets could be divided, and the price of each demand."""
         solver = pywraplp.Solver.CreateSolver("GLOP")
         counts = [solver.NumVar(0, math.inf, "") for _ in costs]
         rows = [solver.Constraint(float(demand > 0), math.inf) for demand in self.demand]
@@ -44,7 +45,7 @@ class Requirements(NamedTuple):
         return np.array([count.solution_value() for count in counts]), prices
 
     def blended(self, costs: FloatArray) -> "Requirements":
-        """With one more measure, the blend of the others that bounds the cost best."""
+        """Adds one more measure, the blend of the others that bounds the cost best."""
         prices = self.cheapest_fractions(costs)[1] * (self.demand > 0)
         return self.also(float(prices.sum()), prices @ self._shares)
 
@@ -57,7 +58,7 @@ class Requirements(NamedTuple):
 
 
 def basic_requirements(order: PalletOrder, fits: NDArray[np.bool_]) -> Requirements:
-    """Volume and weight: of all boxes, and of those that only certain pallets take."""
+    """Returns the volume and weight of all boxes, and of those that only some pallets take."""
     classes = np.unique(fits.T, axis=0)[:_MAX_FIT_CLASSES]
     demand, supply = [], []
     for takers in np.unique(np.vstack((classes, fits.any(axis=1))), axis=0):
@@ -75,10 +76,11 @@ class MixStep(NamedTuple):
 
 
 def cheapest_mixes(order: PalletOrder, requirements: Requirements) -> Iterator[MixStep]:
-    """Best-first search for mixes. It yields at every step, so that callers can keep time.
+    """Searches for mixes best first. It yields at every step, so that callers can keep time.
 
     A partial mix has settled the counts of the types before its `turn`. It is ranked by its cost
-    plus that of its greatest shortfall, at the best rate among the other types.
+    plus that of its greatest shortfall, at the best rate among the other types. If the mixes run
+    out, the order is refused.
     """
     wanted = requirements.demand > 0
     shares = requirements.supply[wanted] / requirements.demand[wanted, None] / _SLACK
@@ -87,7 +89,7 @@ def cheapest_mixes(order: PalletOrder, requirements: Requirements) -> Iterator[M
     costs, shares = order.costs[types].tolist(), shares[:, types]
     yields = np.maximum.accumulate((shares / costs)[:, ::-1], axis=1)[:, ::-1].T.tolist()
     columns, last = shares.T.tolist(), len(costs) - 1
-    places = np.argsort(types).tolist()
+    places, supply = np.argsort(types).tolist(), order.supply[types].tolist()
     heap: list[tuple[float, int, tuple[int, ...], float, list[float]]] = []
 
     def push(counts: tuple[int, ...], cost: float, short: list[float], more: int) -> None:
@@ -95,12 +97,12 @@ def cheapest_mixes(order: PalletOrder, requirements: Requirements) -> Iterator[M
         cost += more * costs[turn]
         short = [gap - more * share for gap, share in zip(short, columns[turn], strict=True)]
         gaps = [(gap, rate) for gap, rate in zip(short, yields[turn], strict=True) if gap > 0]
-        if all(rate for _, rate in gaps):
+        if counts[-1] + more <= supply[turn] and all(rate for _, rate in gaps):
             rank = cost + max((gap / rate for gap, rate in gaps), default=0)
             heapq.heappush(heap, (rank, -turn, (*counts[:-1], counts[-1] + more), cost, short))
 
     push((0,), 0.0, [1.0] * len(shares), 0)
-    while True:
+    while heap:
         rank, _, counts, cost, short = heapq.heappop(heap)
         if len(counts) <= last:
             yield MixStep(rank, None)
@@ -111,10 +113,11 @@ def cheapest_mixes(order: PalletOrder, requirements: Requirements) -> Iterator[M
         missing = max((math.ceil(gap / share) for gap, share in pairs if gap > 0), default=0)
         yield MixStep(rank, None if missing else tuple(counts[place] for place in places))
         push(counts, cost, short, missing or 1)
+    raise too_few_pallets("no way of loading them takes every box")
 
 
 def least_cost(order: PalletOrder, requirements: Requirements, max_steps: int) -> float:
-    """A lower bound: the cost of the cheapest mix, if so many steps find it."""
+    """Returns a lower bound, which is the cost of the cheapest mix if so many steps find it."""
     bound = 0.0
     for step in islice(cheapest_mixes(order, requirements), max_steps + 1):
         if step.mix is not None:

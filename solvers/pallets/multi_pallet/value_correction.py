@@ -1,4 +1,4 @@
-"""Fills one pallet after another."""
+"""Fills one pallet after another, and corrects the boxes' values between passes."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -22,14 +22,15 @@ _LOADS_PER_COMPARISON, _LAST_LOADS = 8, 4
 def complete(
     state: MultiPalletState, loads: Sequence[LoadPattern], values: FloatArray, effort: int
 ) -> list[LoadPattern]:
-    """Add loads for the other boxes, each the best value for its cost, and offer the plan.
+    """Adds loads for the other boxes, each the best value for its cost, and offers the plan.
 
     Only the clock cuts this short: a plan half made would waste the evaluations spent on it.
     """
     order, plan = state.order, list(loads)
     left, made = order.quantities - order.loaded(plan), 0
+    spare = order.supply - order.mix(plan)
     while left.any() and state.seconds_left() > 0:
-        pallets = state.pallets_for(left)
+        pallets = state.pallets_for(left, spare)
         hasty = (
             effort < _TRIAL_FRACTION and made % _LOADS_PER_COMPARISON and plan[-1].pallet in pallets
         )
@@ -37,6 +38,9 @@ def complete(
             pallets = [plan[-1].pallet]
         best = _next_load(state, plan, pallets, left, values, effort)
         repeats = int((left[best.boxes] // best.counts).min())
+        if spare[best.pallet] > 0:
+            repeats = min(repeats, int(spare[best.pallet]))
+        spare[best.pallet] -= repeats
         plan += [best] * repeats
         left[best.boxes] -= repeats * best.counts
         made += 1
@@ -54,7 +58,7 @@ def _next_load(
     values: FloatArray,
     effort: int,
 ) -> LoadPattern:
-    """Try each pallet type briefly and the best in earnest. Offers any plan that they finish."""
+    """Tries each pallet type briefly and the best fully, and offers any plan that they finish."""
     order = state.order
 
     def fill(pallet: int, effort: int) -> LoadPattern:
@@ -81,7 +85,7 @@ def trimmed(
     values: FloatArray,
     effort: int,
 ) -> list[LoadPattern]:
-    """The loads in turn, less the boxes beyond those `wanted`."""
+    """Returns the loads in turn, less the boxes beyond those `wanted`."""
     left, kept = wanted.copy(), []
     for load, copies in Counter(loads).items():
         while copies and left[load.boxes].any():

@@ -1,4 +1,4 @@
-"""The plan of last resort: each type in its own towers, set in rows. It takes no search."""
+"""Makes the plan of last resort without search: each type in its own towers, set in rows."""
 
 from dataclasses import dataclass, field
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.pallets.model import LoadPattern
+from packbench.solvers.pallets.stacking.beam.arrays import MAX_LAYERS
 from packbench.solvers.pallets.stacking.geometry import BoxGeometry, pattern_of
 
 
@@ -44,11 +45,11 @@ def towers(geometry: BoxGeometry, counts: IntArray) -> list[LoadPattern]:
             if floor.x + dx > length or not most:
                 opened.append(_Floor(limit))
                 continue
-            layers = min(most, int(height // dz))
+            layers = int(min(most, height // dz, geometry.boxes[box, MAX_LAYERS]))
             lines = min(most // layers, int((width - floor.y) // dy))
             x, y, boxes = floor.x, floor.y, lines * layers
             floor.y, floor.row_end = y + lines * dy, max(floor.row_end, x + dx)
-            floor.blocks.append((x, y, 0, x + dx, floor.y, layers * dz, dx, dy, dz, box, boxes, 0))
+            floor.blocks.append((x, y, 0, x + dx, floor.y, layers * dz, dx, dy, dz, box, boxes))
             floor.spare_weight -= boxes * weight
             left -= boxes
 

@@ -1,4 +1,4 @@
-"""The best layer of one box, by the recursive five-block method of Morabito and Morales (1998).
+"""Finds the best layer of one box, by the five-block method of Morabito and Morales (1998).
 
 A rectangle is a plain grid, two smaller rectangles, or a pinwheel of four around a fifth. Beam
 search finds such patterns for layers of a few dozen boxes, and misses those of more.
@@ -8,8 +8,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
 from packbench.solvers.kernels.jit import no_alloc_kernel
+from packbench.solvers.pallets.stacking.beam.arrays import (
+    GRID_FIELDS,
+    MAX_LAYERS,
+    OWNER,
+    VALUE,
+    WEIGHT,
+    LoadingProblem,
+)
 
 Grid = tuple[int, int, int, int, int, int]
 """Its corner x and y, one box's extents along them, and its columns and lines."""
@@ -87,3 +95,32 @@ def best_layer(length: int, width: int, dx: int, dy: int) -> tuple[Grid, ...]:
             along, across = (dx, dy) if count == plain[x, y] else (dy, dx)
             grids.append((left, front, along, across, int(xs[x] // along), int(ys[y] // across)))
     return tuple(grids)
+
+
+def whole_layers(problem: LoadingProblem, counts: IntArray, rival: float) -> FloatArray:
+    """Returns grids of whole layers of one box, if they fill half a load more densely than `rival`.
+
+    `rival` is the value of a whole load.
+    """
+    dx, dy, dz = problem.poses[:, :3].T
+    boxes, nothing = problem.poses[:, OWNER].astype(np.int64), np.empty((0, GRID_FIELDS))
+    bearable = problem.max_weight / np.maximum(problem.boxes[:, WEIGHT], 1e-9)
+    supply = np.minimum(counts, bearable // 1)[boxes]
+    most = problem.length * problem.width // (dx * dy)
+    stacked = np.minimum(problem.height // dz, problem.boxes[boxes, MAX_LAYERS])
+    values = most * stacked * problem.boxes[boxes, VALUE]
+    hopes = np.where(2 * supply * dz >= most * problem.height, values, 0)
+    if hopes[pose := int(hopes.argmax())] <= rival:
+        return nothing
+    sides = sorted((int(dx[pose]), int(dy[pose])))
+    grids = best_layer(int(problem.length), int(problem.width), *sides)
+    count = sum(columns * lines for *_, columns, lines in grids)
+    if count * hopes[pose] <= rival * most[pose] * (1 + 1e-9):
+        return nothing
+    layers = min(stacked[pose], supply[pose] // count)
+    rows = [
+        (x, y, 0, x + columns * along, y + lines * across, layers * dz[pose])
+        + (along, across, dz[pose], boxes[pose], columns * lines * layers)
+        for x, y, along, across, columns, lines in grids
+    ]
+    return np.array(rows, float) if layers else nothing

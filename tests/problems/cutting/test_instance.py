@@ -26,7 +26,10 @@ def test_stock_that_just_suffices_is_taken(load):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"pieces": [piece(400), piece(1001, 1, "b")]}, "piece 'b' is 1001 long and fits no stock"),
+        (
+            {"pieces": [piece(400), piece(1001, 1, "b")]},
+            "piece 'b' is 1,001 long and fits no stock",
+        ),
         ({"stock": [piece(1000, 1, "bar")]}, r"stock 'bar' \(1\) runs out: .* piece 'post'"),
         ({"stock": [piece(500, 1, "bar"), piece(300, None)]}, r"'bar' \(1\) runs out.*'rail'"),
         ({"stock": [piece(1000, 0, "bar")]}, r"stock 'bar' \(0\) runs out"),

@@ -1,24 +1,48 @@
-"""Finds the best blocks for the next empty space.
+"""Finds the best blocks for the next empty space, and loads a block.
 
-The ranking follows Araya, Guerrero and Nuñez (2017): a block's priority, times a power of the share
-of its surface that touches something, times a power of the share of the space still usable.
+The candidates come from the problem's table of blocks if it has one. Otherwise they are grids of
+one box type, which are made to fit the space.
 """
 
 from typing import NamedTuple
 
-from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.kernels.jit import inner_kernel, int64
-from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
+import numpy as np
+
+from packbench.solvers.kernels.arrays import FloatArray
+from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64, no_alloc_kernel
+from packbench.solvers.kernels.simd import trailing_zeros
+from packbench.solvers.pallets.stacking.beam.arrays import (
     BACK,
+    BASE_NEED,
     BLOCKS,
+    BOX,
+    COUNT,
+    DX,
+    DY,
+    DZ,
+    ENTRY,
     FRONT,
     INACTIVE,
     LEFT,
+    MASS,
+    MAX_LAYERS,
+    MAX_LOAD,
+    MIXED,
+    NEED,
+    OWNER,
+    PRIORITY,
     RANK,
     RIGHT,
     SCORE,
+    SIZE_CLASSES,
     SPACES,
+    TOP_LENGTH,
+    TOP_WIDTH,
+    TOP_X2,
+    TOP_Y2,
+    TOTAL_WEIGHT,
     UNLOADED,
+    VALUE,
     WEIGHT,
     X1,
     X2,
@@ -28,244 +52,277 @@ from packbench.solvers.pallets.stacking.beam.maximal_spaces import (
     Z2,
     LoadingProblem,
     PartialLoad,
-    copy_row,
-    from_far_corner,
-    next_space,
+    copy_block,
+    copy_space,
+)
+from packbench.solvers.pallets.stacking.beam.load_bearing import add_columns, is_borne, top_limit
+from packbench.solvers.pallets.stacking.beam.maximal_spaces import cut_spaces, next_space
+from packbench.solvers.pallets.stacking.beam.ranking import (
+    Scratch,
+    SpaceView,
+    Triple,
+    contact_bound,
+    contact_factor,
+    is_supported,
+    loss_factor,
+    survey,
 )
 
-# Faces this share of a block's side apart count as touching.
-_TOUCH = 0.04
-# A greedy step skips blocks below this share of their pose's largest. Lower is slower.
+# A greedy step skips grids below this share of their pose's largest. Lower is slower.
 _GREEDY_SHARE = 0.6
 # A step looks at this many of the most appealing poses that fit. It bounds the cost of a step.
 _MAX_POSES = 120
+# A search for blocks returns this if no box that is left fits the space, even without support.
+_NOTHING_FITS = -1
 
 
-class Scratch(NamedTuple):
-    pieces: FloatArray
-    touching: IntArray
-    neighbours: FloatArray
-    """The blocks beside the current space."""
-    tops: FloatArray
-    """Those of them that form its floor."""
-    anchors: FloatArray
-    """The points at which a block's corner is tried."""
+class Candidate(NamedTuple):
+    """Is a block without a position. A mixed block has its own size as its pose."""
+
+    size: Triple
+    pose: Triple
+    need: float
+    box: float
+    count: float
+    entry: float
 
 
-class SpaceView(NamedTuple):
-    """A space, with the counts of its rows in `Scratch`."""
-
-    x1: float
-    y1: float
-    z1: float
-    x2: float
-    y2: float
-    z2: float
-    far_x: bool
-    far_y: bool
-    neighbours: int
-    tops: int
-    anchors: int
-    supported_area: float
-
-
-@inner_kernel
-def _survey(problem: LoadingProblem, stack: PartialLoad, row: int, scratch: Scratch) -> SpaceView:
-    spaces, blocks, anchors = stack.spaces, stack.blocks, scratch.anchors
-    x1, y1, z1 = spaces[row, X1], spaces[row, Y1], spaces[row, Z1]
-    x2, y2, z2 = spaces[row, X2], spaces[row, Y2], spaces[row, Z2]
-    far_x, far_y = from_far_corner(problem, spaces, row)
-    anchors[0, 0], anchors[0, 1] = x2 if far_x else x1, y2 if far_y else y1
-    neighbours, tops, points, supported_area = int64(0), int64(0), 1, 0.0
-    for block in range(stack.counts[BLOCKS]):
-        along = min(x2, blocks[block, X2]) - max(x1, blocks[block, X1])
-        across = min(y2, blocks[block, Y2]) - max(y1, blocks[block, Y1])
-        upward = min(z2, blocks[block, Z2]) - max(z1, blocks[block, Z1])
-        if min(along, across) < -problem.margin or upward < 0:
-            continue
-        copy_row(blocks, block, scratch.neighbours, neighbours)
-        neighbours += 1
-        if problem.needs_support and blocks[block, Z2] == z1 and min(along, across) > 0:
-            copy_row(blocks, block, scratch.tops, tops)
-            tops += 1
-            supported_area += along * across
-            edge_x = min(x2, blocks[block, X2]) if far_x else max(x1, blocks[block, X1])
-            edge_y = min(y2, blocks[block, Y2]) if far_y else max(y1, blocks[block, Y1])
-            for choice in range(3):
-                x = anchors[0, 0] if choice == 0 else edge_x
-                y = anchors[0, 1] if choice == 1 else edge_y
-                fresh = points < len(anchors)
-                for point in range(points):
-                    fresh = fresh and (anchors[point, 0] != x or anchors[point, 1] != y)
-                if fresh:
-                    anchors[points, 0], anchors[points, 1] = x, y
-                    points += 1
-    if z1 == 0 or not problem.needs_support:
-        supported_area = INACTIVE
-    return SpaceView(x1, y1, z1, x2, y2, z2, far_x, far_y, neighbours, tops, points, supported_area)
+@no_alloc_kernel
+def load_block(problem: LoadingProblem, load: PartialLoad, scratch: Scratch) -> None:
+    """Loads the block that was written to the first unused row of `load.blocks`."""
+    block, table = load.blocks[load.counts[BLOCKS]], problem.table
+    block[TOP_X2], block[TOP_Y2] = block[X2], block[Y2]
+    if block[BOX] == MIXED:
+        entry = int(block[ENTRY])
+        block[TOP_X2] = block[X1] + table.details[entry, TOP_LENGTH]
+        block[TOP_Y2] = block[Y1] + table.details[entry, TOP_WIDTH]
+        for row in range(table.content_starts[entry], table.content_starts[entry + 1]):
+            _take_boxes(problem, load, block, table.contents[row, 0], table.contents[row, 1])
+    else:
+        _take_boxes(problem, load, block, int(block[BOX]), int(block[COUNT]))
+    if problem.has_load_limits:
+        add_columns(problem.boxes, load, block)
+        if problem.boxes[int(block[BOX]), MAX_LOAD] < 0:
+            block[TOP_X2] = block[X1]
+    load.counts[BLOCKS] += 1
+    cut_spaces(problem, load, scratch.cut, scratch.touching)
 
 
-@inner_kernel
-def _stands(tops: FloatArray, count: int, corner: tuple, grid: tuple, pose: tuple) -> bool:
-    """Whether every box of a block's lowest layer has enough of its base on the tops."""
-    dx, dy, need = pose
-    for column in range(grid[0]):
-        x = corner[0] + column * dx
-        for line in range(grid[1]):
-            y = corner[1] + line * dy
-            carried = 0.0
-            for top in range(count):
-                along = min(x + dx, tops[top, X2]) - max(x, tops[top, X1])
-                across = min(y + dy, tops[top, Y2]) - max(y, tops[top, Y1])
-                carried += max(along, 0.0) * max(across, 0.0)
-            if carried < need:
-                return False
-    return True
-
-
-@inner_kernel
-def _contact_factor(
-    problem: LoadingProblem, neighbours: FloatArray, count: int, low: tuple, size: tuple
-) -> float:
-    """The factor of a block's score that depends on what it touches."""
-    (x1, y1, z1), (length, width, height) = low, size
-    x2, y2, z2 = x1 + length, y1 + width, z1 + height
-    slack_x, slack_y, slack_z = _TOUCH * length, _TOUCH * width, _TOUCH * height
-    touched = (
-        width * height * (int(x1 <= slack_x) + int(problem.length - x2 <= slack_x))
-        + length * height * (int(y1 <= slack_y) + int(problem.width - y2 <= slack_y))
-        + length * width * (int(z1 <= slack_z) + int(problem.height - z2 <= slack_z))
-    )
-    level = problem.height - z2 < problem.lowest
-    for other in range(count):
-        along = min(x2, neighbours[other, X2]) - max(x1, neighbours[other, X1])
-        across = min(y2, neighbours[other, Y2]) - max(y1, neighbours[other, Y1])
-        upward = min(z2, neighbours[other, Z2]) - max(z1, neighbours[other, Z1])
-        if along >= -slack_x and across >= -slack_y and upward >= -slack_z:
-            along_by, across_by, upward_by = max(along, 0.0), max(across, 0.0), max(upward, 0.0)
-            touched += along_by * (across_by + upward_by) + across_by * upward_by
-        if neighbours[other, Z2] == z2 and min(along, across) >= -problem.margin:
-            level = level or max(along, across) > 0
-    share = min(1.0, 0.5 * touched / (length * (width + height) + width * height))
-    factor = 1.0 if level else 1.0 / (1.0 + problem.style.level_bonus)
-    for _ in range(problem.style.contact_power):
-        factor *= share
-    return factor
-
-
-@inner_kernel
-def _usable(problem: LoadingProblem, upright: int, side: float, room: float) -> float:
-    """The share of a space's side that a block and the best row of boxes after it can fill."""
-    return min(
-        1.0, (side + problem.reach[upright, int((room - side) * problem.cells_per_length)]) / room
-    )
-
-
-@inner_kernel
-def _fewer(count: int) -> int:
-    """The next count of boxes to try along an axis: every small one, and some large ones."""
-    return count - 1 - count // 12
-
-
-@inner_kernel
-def _offer(options: FloatArray, found: int, wanted: int, block: tuple) -> int:
-    """Keep the best `wanted` blocks in order."""
-    row = min(found, wanted - 1)
-    while row > 0 and options[row - 1, SCORE] < block[SCORE]:
-        copy_row(options, row - 1, options, row)
-        row -= 1
-    for field in range(len(block)):
-        options[row, field] = block[field]
-    return min(found + 1, wanted)
+@inline_kernel
+def _take_boxes(
+    problem: LoadingProblem, load: PartialLoad, block: FloatArray, box: int, count: int
+) -> None:
+    figures, table = problem.boxes[box], problem.table
+    moment = figures[MASS] * 0.5 * (block[Z1] + block[Z2])
+    load.sums[VALUE] += count * (figures[VALUE] - problem.moment_cost * moment)
+    load.sums[WEIGHT] += count * figures[WEIGHT]
+    load.counts[UNLOADED] -= count
+    load.left[box] -= count
+    if len(table.sizes):
+        row = table.supply_starts[box] + load.left[box]
+        if row < table.supply_starts[box + 1]:
+            for word in range(len(load.available)):
+                load.available[word] &= table.no_more[row, word]
 
 
 @inner_kernel
 def choose_blocks(
-    problem: LoadingProblem, stack: PartialLoad, scratch: Scratch, options: FloatArray, wanted: int
+    problem: LoadingProblem, load: PartialLoad, scratch: Scratch, options: FloatArray, wanted: int
 ) -> int:
-    """Write the best blocks for the first space that takes any, and return how many there are.
+    """Writes the best `wanted` blocks for the first space that takes any, and returns their count.
 
-    Spaces that take none are put to sleep or dropped. With `wanted` 1 this is a greedy step.
+    Spaces that take none are dropped, or made inactive if all that they lack is support.
     """
-    spaces, poses = stack.spaces, problem.poses
-    level, upright = int64(0), int64(1)
-    spare_weight = problem.max_weight - stack.sums[WEIGHT]
-    while stack.counts[UNLOADED] > 0:
-        row = next_space(stack)
+    while load.counts[UNLOADED] > 0:
+        row = next_space(load)
         if row < 0:
             break
-        site = _survey(problem, stack, row, scratch)
-        length, width, height = site.x2 - site.x1, site.y2 - site.y1, site.z2 - site.z1
-        supported_length = spaces[row, RIGHT] - spaces[row, LEFT]
-        supported_width = spaces[row, BACK] - spaces[row, FRONT]
-        found, fitting, tried, bar = int64(0), 0, 0, 0.0
-        for pose in range(len(poses)):
-            dx, dy, dz, box = poses[pose, 0], poses[pose, 1], poses[pose, 2], int(poses[pose, 5])
-            supply = stack.left[box]
-            if (dx > length) | (dy > width) | (dz > height) | (supply == 0):
-                continue
-            if supply * problem.weights[box] > spare_weight:
-                supply = int(spare_weight / problem.weights[box])
-                if supply == 0:
-                    continue
-            fitting += 1
-            need, priority = poses[pose, 3], poses[pose, 4]
-            if need > site.supported_area or supply * priority <= bar:
-                continue
-            tried += 1
-            if tried > _MAX_POSES and found:
-                break
-            # The outermost boxes of a row may overhang the firm part of the floor.
-            max_columns = int(min(length / dx, (supported_length - 2 * need / dy) / dx + 2 + 1e-9))
-            max_lines = int(min(width / dy, (supported_width - 2 * need / dx) / dy + 2 + 1e-9))
-            fewest = 0.0
-            layers = min(int(height / dz), supply)
-            while layers > 0:
-                lines = min(max_lines, supply // layers)
-                while lines > 0:
-                    columns = min(max_columns, supply // (layers * lines))
-                    while columns > 0:
-                        boxes = columns * lines * layers
-                        if boxes <= fewest or boxes * priority <= bar:
-                            break
-                        size = columns * dx, lines * dy, layers * dz
-                        usable = _usable(problem, level, size[0], length) * _usable(
-                            problem, level, size[1], width
-                        )
-                        usable *= _usable(problem, upright, size[2], height)
-                        score = boxes * priority
-                        for _ in range(problem.style.loss_power):
-                            score *= usable
-                        promising = score > bar and columns * lines * need <= site.supported_area
-                        for anchor in range(site.anchors if promising else 0):
-                            x = scratch.anchors[anchor, 0] - (size[0] if site.far_x else 0.0)
-                            y = scratch.anchors[anchor, 1] - (size[1] if site.far_y else 0.0)
-                            x = max(site.x1, min(x, site.x2 - size[0]))
-                            y = max(site.y1, min(y, site.y2 - size[1]))
-                            if site.tops and not _stands(
-                                scratch.tops, site.tops, (x, y), (columns, lines), (dx, dy, need)
-                            ):
-                                continue
-                            low = x, y, site.z1
-                            score *= _contact_factor(
-                                problem, scratch.neighbours, site.neighbours, low, size
-                            )
-                            score = max(score, 1e-300)
-                            if score > bar:
-                                high = x + size[0], y + size[1], site.z1 + size[2]
-                                block = low + high + (dx, dy, dz, float(box), float(boxes), score)
-                                found = _offer(options, found, wanted, block)
-                                bar = options[found - 1, SCORE] if found == wanted else 0.0
-                            if wanted == 1:
-                                fewest = max(fewest, _GREEDY_SHARE * boxes)
-                            break
-                        columns = _fewer(columns)
-                    lines = _fewer(lines)
-                layers = _fewer(layers)
-        if found:
+        if len(problem.table.sizes):
+            found = _best_of_table(problem, load, load.spaces[row], scratch, options, wanted)
+        else:
+            found = _best_grids(problem, load, load.spaces[row], scratch, options, wanted)
+        if found > 0:
             return found
-        spaces[row, RANK] = INACTIVE
-        if not fitting:
-            stack.counts[SPACES] -= 1
-            copy_row(spaces, stack.counts[SPACES], spaces, row)
+        load.spaces[row, RANK] = INACTIVE
+        if found == _NOTHING_FITS or problem.support == 0:
+            load.counts[SPACES] -= 1
+            copy_space(load.spaces, load.counts[SPACES], load.spaces, row)
     return 0
+
+
+@inline_kernel
+def _best_of_table(
+    problem: LoadingProblem,
+    load: PartialLoad,
+    space: FloatArray,
+    scratch: Scratch,
+    options: FloatArray,
+    wanted: int,
+) -> int:
+    table, available = problem.table, load.available
+    length, width, height = space[X2] - space[X1], space[Y2] - space[Y1], space[Z2] - space[Z1]
+    low_enough = table.no_longer[2, int(SIZE_CLASSES * height / problem.height)]
+    short_enough = table.no_longer[0, int(SIZE_CLASSES * length / problem.length)]
+    narrow_enough = table.no_longer[1, int(SIZE_CLASSES * width / problem.width)]
+    fitting = np.uint64(0)
+    for word in range(len(available)):
+        fitting |= available[word] & short_enough[word] & narrow_enough[word] & low_enough[word]
+    if not fitting:
+        return _NOTHING_FITS
+    if problem.support > 0:
+        length = min(length, (space[RIGHT] - space[LEFT]) / problem.support)
+        width = min(width, (space[BACK] - space[FRONT]) / problem.support)
+        short_enough = table.no_longer[0, int(SIZE_CLASSES * length / problem.length)]
+        narrow_enough = table.no_longer[1, int(SIZE_CLASSES * width / problem.width)]
+
+    view = survey(problem, load, space, scratch)
+    spare_weight, found, bar = problem.max_weight - load.sums[WEIGHT], int64(0), 0.0
+    for word in range(len(available)):
+        bits = int64(available[word] & short_enough[word] & narrow_enough[word] & low_enough[word])
+        while bits:
+            entry = np.uint64(64 * word + trailing_zeros(bits))
+            bits &= bits - 1
+            size = table.sizes[entry, 0], table.sizes[entry, 1], table.sizes[entry, 2]
+            priority = table.sizes[entry, 3]
+            if priority <= bar:
+                return found
+            if (
+                (size[0] > length)
+                | (size[1] > width)
+                | (size[2] > height)
+                | (size[0] * size[1] * problem.support > view.supported_area + 1)
+                | (priority * contact_bound(problem, view.room, size) <= bar)
+            ):
+                continue
+            row = table.details[entry]
+            if row[TOTAL_WEIGHT] <= spare_weight:
+                pose = row[DX], row[DY], row[DZ]
+                candidate = Candidate(
+                    size, pose, row[BASE_NEED], row[BOX], row[COUNT], float(entry)
+                )
+                if _score(problem, load, scratch, view, candidate, priority, bar) > bar:
+                    found, bar = _offer(scratch.candidate, options, found, wanted)
+    return found
+
+
+@inner_kernel
+def _best_grids(
+    problem: LoadingProblem,
+    load: PartialLoad,
+    space: FloatArray,
+    scratch: Scratch,
+    options: FloatArray,
+    wanted: int,
+) -> int:
+    view, poses = survey(problem, load, space, scratch), problem.poses
+    length, width, height = view.room
+    supported_length, supported_width = space[RIGHT] - space[LEFT], space[BACK] - space[FRONT]
+    spare_weight = problem.max_weight - load.sums[WEIGHT]
+    found, fitting, tried, bar = int64(0), 0, 0, 0.0
+    for pose in range(len(poses)):
+        dx, dy, dz, box = poses[pose, 0], poses[pose, 1], poses[pose, 2], int(poses[pose, OWNER])
+        supply = load.left[box]
+        if (dx > length) | (dy > width) | (dz > height) | (supply == 0):
+            continue
+        if supply * problem.boxes[box, WEIGHT] > spare_weight:
+            supply = int(spare_weight / problem.boxes[box, WEIGHT])
+            if supply == 0:
+                continue
+        fitting += 1
+        need, priority = poses[pose, NEED], poses[pose, PRIORITY]
+        if need > view.supported_area or supply * priority <= bar:
+            continue
+        tried += 1
+        if tried > _MAX_POSES and found:
+            break
+        # The outermost boxes of a row may overhang the tops in the floor.
+        max_rows = int(min(length / dx, (supported_length - 2 * need / dy) / dx + 2 + 1e-9))
+        max_lines = int(min(width / dy, (supported_width - 2 * need / dx) / dy + 2 + 1e-9))
+        fewest = 0.0
+        layers = min(int(min(height / dz, problem.boxes[box, MAX_LAYERS])), supply)
+        while layers > 0:
+            lines = min(max_lines, supply // layers)
+            while lines > 0:
+                rows = min(max_rows, supply // (layers * lines))
+                while rows > 0:
+                    count = float(rows * lines * layers)
+                    if count <= fewest or count * priority <= bar:
+                        break
+                    size = rows * dx, lines * dy, layers * dz
+                    if rows * lines * need <= view.supported_area:
+                        grid = Candidate(size, (dx, dy, dz), need, float(box), count, 0.0)
+                        score = _score(problem, load, scratch, view, grid, count * priority, bar)
+                        if score > bar:
+                            found, bar = _offer(scratch.candidate, options, found, wanted)
+                        if score > 0 and wanted == 1 and not problem.has_load_limits:
+                            fewest = _GREEDY_SHARE * count if not fewest else fewest
+                    rows = _fewer(rows)
+                lines = _fewer(lines)
+            layers = _fewer(layers)
+    return found if fitting else _NOTHING_FITS
+
+
+@inline_kernel
+def _fewer(count: int) -> int:
+    """Returns the next count of boxes to try along an axis: every small one, and some large."""
+    return count - 1 - count // 12
+
+
+@inline_kernel
+def _score(
+    problem: LoadingProblem,
+    load: PartialLoad,
+    scratch: Scratch,
+    view: SpaceView,
+    candidate: Candidate,
+    priority: float,
+    bar: float,
+) -> float:
+    """Returns the block's score at the first anchor where it stands, or 0 if it stands nowhere.
+
+    A block that beats `bar` is written to `scratch.candidate`. One that cannot may also get 0.
+    """
+    size, pose, headroom = candidate.size, candidate.pose, np.inf
+    if problem.has_load_limits:
+        limit = top_limit(problem.boxes[int(candidate.box)], size[2] / pose[2])
+        headroom = max(0.0, limit) / (pose[0] * pose[1] * problem.density)
+    priority *= loss_factor(problem, view.room, size, headroom)
+    if priority <= bar:
+        return 0.0
+    (x1, y1, z1), (length, width, height), block = view.low, view.room, scratch.candidate[0]
+    z = z1 + height - size[2] if view.far[2] else z1
+    for anchor in range(view.anchors):
+        x = scratch.anchors[anchor, 0] - (size[0] if view.far[0] else 0.0)
+        y = scratch.anchors[anchor, 1] - (size[1] if view.far[1] else 0.0)
+        x, y = max(x1, min(x, x1 + length - size[0])), max(y1, min(y, y1 + width - size[1]))
+        low = x, y, z
+        if view.supported_area < np.inf and not is_supported(
+            scratch.tops, view.tops, low, size, pose, candidate.need
+        ):
+            continue
+        factor = contact_factor(problem, scratch.neighbours, view.neighbours, low, size)
+        score = max(priority * factor, 1e-300)
+        if score > bar:
+            for axis in range(3):
+                block[X1 + axis], block[X2 + axis] = low[axis], low[axis] + size[axis]
+                block[DX + axis] = pose[axis]
+            block[BOX], block[COUNT] = candidate.box, candidate.count
+            block[SCORE], block[ENTRY] = score, candidate.entry
+            if problem.has_load_limits and not is_borne(problem.boxes, load, block):
+                continue
+        return score
+    return 0.0
+
+
+@inline_kernel
+def _offer(
+    candidate: FloatArray, options: FloatArray, found: int, wanted: int
+) -> tuple[int, float]:
+    """Keeps the best `wanted` blocks in order. Returns their count, and the score to beat."""
+    row = min(found, wanted - 1)
+    while row > 0 and options[row - 1, SCORE] < candidate[0, SCORE]:
+        copy_block(options, row - 1, options, row)
+        row -= 1
+    copy_block(candidate, int64(0), options, row)
+    found = min(found + 1, wanted)
+    return found, options[found - 1, SCORE] if found == wanted else 0.0

@@ -1,226 +1,159 @@
-"""A pallet being loaded: its blocks of boxes, and the maximal empty spaces between them.
+"""Keeps the maximal empty spaces of a load: the empty cuboids that cannot grow in any direction.
 
-Lengths are whole numbers held in floats, so sums and comparisons are exact. No kernel here or in
-the two modules built on it allocates, which lets them run without reference counts.
+Corners are compared as vectors of four numbers, of which the first three lanes are x, y and z.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
-from packbench.solvers.kernels.jit import inner_kernel, int64, no_alloc_kernel
+from packbench.solvers.kernels.jit import inline_kernel, int64
+from packbench.solvers.kernels.simd import less_mask, maximum, minimum
+from packbench.solvers.pallets.stacking.beam.arrays import (
+    BACK,
+    BLOCKS,
+    FRONT,
+    INACTIVE,
+    LEFT,
+    RANK,
+    RIGHT,
+    SPACES,
+    TOP_X2,
+    TOP_Y2,
+    X1,
+    X2,
+    Y1,
+    Y2,
+    Z1,
+    Z2,
+    LoadingProblem,
+    PartialLoad,
+    copy_space,
+    load4,
+)
 
-# Blocks and spaces are rows that open with their low and high corners.
-X1, Y1, Z1, X2, Y2, Z2 = range(6)
-# A block is a grid of COUNT boxes of one type in one pose. SCORE ranks it among other choices.
-DX, DY, DZ, BOX, COUNT, SCORE, BLOCK_FIELDS = range(6, 13)
-# A space bounds the tops in its floor. The least RANK is filled next.
-LEFT, FRONT, RIGHT, BACK, RANK, SPACE_FIELDS = range(6, 12)
-# The rank of a space where nothing can stand until another top reaches its floor.
-INACTIVE = np.inf
-
-SPACES, BLOCKS, UNLOADED = range(3)
-WEIGHT, VALUE = range(2)
-
-
-class SearchStyle(NamedTuple):
-    """How one search orders spaces and ranks blocks. Searches differ in it, to differ in loads."""
-
-    x_weight: float
-    """Of a space's distance from its corner of the pallet; likewise the next two."""
-    y_weight: float
-    z_weight: float
-    both_ends: bool
-    """Whether to build from both ends of the pallet's length."""
-    both_sides: bool
-    contact_power: int
-    loss_power: int
-    level_bonus: float
-    """For a block whose top is level with a neighbour's, so that boxes can bridge them."""
+ALL_AXES, FLOOR_AXES = 0b111, 0b011
 
 
-class LoadingProblem(NamedTuple):
-    """One pallet, and the boxes on offer."""
-
-    length: float
-    width: float
-    height: float
-    max_weight: float
-    needs_support: bool
-    narrowest: float
-    """The least extent of any pose along x or y."""
-    lowest: float
-    margin: float
-    """Blocks this near each other are neighbours."""
-    poses: FloatArray
-    """Rows of dx, dy, dz, the area that must be carried, the priority of one box, and the box."""
-    weights: FloatArray
-    values: FloatArray
-    reach: FloatArray
-    """Rows for level and upright gaps: the most of a gap that boxes can fill, by cell."""
-    cells_per_length: float
-    style: SearchStyle
-
-
-class PartialLoad(NamedTuple):
-    spaces: FloatArray
-    blocks: FloatArray
-    left: IntArray
-    """Boxes of each type that are not loaded yet."""
-    counts: IntArray
-    """Of SPACES, of BLOCKS and of UNLOADED boxes."""
-    sums: FloatArray
-    """The load's WEIGHT and VALUE."""
-
-
-@inner_kernel
-def copy_row(source: FloatArray, row: int, target: FloatArray, to: int) -> None:
-    for field in range(source.shape[1]):
-        target[to, field] = source[row, field]
-
-
-@inner_kernel
-def copy_stack(source: PartialLoad, target: PartialLoad) -> None:
-    """The two share one array of blocks, to which loading only appends."""
-    for row in range(source.counts[SPACES]):
-        copy_row(source.spaces, row, target.spaces, row)
-    for box in range(len(source.left)):
-        target.left[box] = source.left[box]
-    for entry in range(len(source.counts)):
-        target.counts[entry] = source.counts[entry]
-    for entry in range(len(source.sums)):
-        target.sums[entry] = source.sums[entry]
-
-
-@inner_kernel
-def from_far_corner(problem: LoadingProblem, spaces: FloatArray, row: int) -> tuple[bool, bool]:
-    """Whether the space is filled from its high x, and from its high y."""
+@inline_kernel
+def from_far_corner(problem: LoadingProblem, space: FloatArray) -> tuple[bool, bool, bool]:
+    """Returns, for each axis, whether the space is filled from its high end."""
+    style = problem.style
     return (
-        problem.style.both_ends and problem.length - spaces[row, RIGHT] < spaces[row, LEFT],
-        problem.style.both_sides and problem.width - spaces[row, BACK] < spaces[row, FRONT],
+        style.both_ends & (problem.length - space[RIGHT] < space[LEFT]),
+        style.both_sides & (problem.width - space[BACK] < space[FRONT]),
+        style.from_ceiling & (problem.height - space[Z2] < space[Z1]),
     )
 
 
-@inner_kernel
-def _activate(problem: LoadingProblem, spaces: FloatArray, row: int) -> None:
-    """Clip the bounds of the space's tops to the space, and rank it by them."""
-    left = spaces[row, LEFT] = max(spaces[row, LEFT], spaces[row, X1])
-    front = spaces[row, FRONT] = max(spaces[row, FRONT], spaces[row, Y1])
-    right = spaces[row, RIGHT] = min(spaces[row, RIGHT], spaces[row, X2])
-    back = spaces[row, BACK] = min(spaces[row, BACK], spaces[row, Y2])
-    if left >= right or front >= back:
-        spaces[row, RANK] = INACTIVE
+@inline_kernel
+def _rank(problem: LoadingProblem, space: FloatArray) -> None:
+    """Clips the rectangle of the space's tops to the space, and ranks the space by it."""
+    left = space[LEFT] = max(space[LEFT], space[X1])
+    front = space[FRONT] = max(space[FRONT], space[Y1])
+    right = space[RIGHT] = min(space[RIGHT], space[X2])
+    back = space[BACK] = min(space[BACK], space[Y2])
+    if min(right - left, back - front) < max(1.0, problem.support * problem.narrowest - 1):
+        space[RANK] = INACTIVE
         return
-    far_x, far_y = from_far_corner(problem, spaces, row)
+    far_x, far_y, far_z = from_far_corner(problem, space)
     distance = (
         problem.style.x_weight * (problem.length - right if far_x else left)
         + problem.style.y_weight * (problem.width - back if far_y else front)
-        + problem.style.z_weight * spaces[row, Z1]
+        + problem.style.z_weight * (problem.height - space[Z2] if far_z else space[Z1])
     )
-    share = (right - left) * (back - front) * (spaces[row, Z2] - spaces[row, Z1])
-    share /= problem.length * problem.width * problem.height
-    spaces[row, RANK] = distance - 1e-3 * share  # Among equally near spaces, the largest.
+    volume = (right - left) * (back - front) * (space[Z2] - space[Z1])
+    # Among equally near spaces, the largest comes first.
+    space[RANK] = distance - volume * (1e-3 / (problem.length * problem.width * problem.height))
 
 
-@inner_kernel
-def next_space(stack: PartialLoad) -> int:
-    """The row of the space to fill next, or -1 when all are asleep."""
+@inline_kernel
+def next_space(load: PartialLoad) -> int:
+    """Returns the row of the space to fill next, or -1 if all are inactive."""
     best, least = -1, INACTIVE
-    for row in range(stack.counts[SPACES]):
-        if stack.spaces[row, RANK] < least:
-            best, least = row, stack.spaces[row, RANK]
+    for row in range(load.counts[SPACES]):
+        if load.spaces[row, RANK] < least:
+            best, least = row, load.spaces[row, RANK]
     return best
 
 
-@inner_kernel
-def _within(inner: FloatArray, row: int, outer: FloatArray, other: int) -> bool:
-    return bool(
-        (outer[other, X1] <= inner[row, X1])
-        & (outer[other, Y1] <= inner[row, Y1])
-        & (outer[other, Z1] <= inner[row, Z1])
-        & (outer[other, X2] >= inner[row, X2])
-        & (outer[other, Y2] >= inner[row, Y2])
-        & (outer[other, Z2] >= inner[row, Z2])
-    )
+@inline_kernel
+def _within(inner: FloatArray, outer: FloatArray) -> bool:
+    below = less_mask(load4(inner, X1), load4(outer, X1))
+    beyond = less_mask(load4(outer, X2), load4(inner, X2))
+    return bool((below | beyond) & ALL_AXES == 0)
 
 
-@inner_kernel
-def _split(
-    problem: LoadingProblem, stack: PartialLoad, row: int, pieces: FloatArray, count: int
-) -> int:
-    """Add the parts of a space that lie beyond each face of the newest block."""
-    spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS] - 1
-    for face in range(6):
-        opposite = (face + 3) % 6
-        gap = (blocks[block, face] - spaces[row, face]) * (1 if face < 3 else -1)
-        if gap < (problem.lowest if face % 3 == 2 else problem.narrowest) or count == len(pieces):
-            continue
-        copy_row(spaces, row, pieces, count)
-        pieces[count, opposite] = blocks[block, face]
-        if face == Z2 and problem.needs_support:
-            pieces[count, LEFT], pieces[count, FRONT] = blocks[block, X1], blocks[block, Y1]
-            pieces[count, RIGHT], pieces[count, BACK] = blocks[block, X2], blocks[block, Y2]
-        if face == Z2 or spaces[row, RANK] < INACTIVE:
-            _activate(problem, pieces, count)
-        count += 1
-    return count
-
-
-@no_alloc_kernel
-def load_block(
-    problem: LoadingProblem, stack: PartialLoad, pieces: FloatArray, touching: IntArray
+@inline_kernel
+def cut_spaces(
+    problem: LoadingProblem, load: PartialLoad, cut: FloatArray, touching: IntArray
 ) -> None:
-    """Load the block in the first unused row of `stack.blocks`. The last two are scratch."""
-    spaces, blocks, block = stack.spaces, stack.blocks, stack.counts[BLOCKS]
-    x1, y1, z1 = blocks[block, X1], blocks[block, Y1], blocks[block, Z1]
-    x2, y2, z2 = blocks[block, X2], blocks[block, Y2], blocks[block, Z2]
-    box, boxes = int(blocks[block, BOX]), int(blocks[block, COUNT])
-    stack.counts[BLOCKS] += 1
-    stack.counts[UNLOADED] -= boxes
-    stack.left[box] -= boxes
-    stack.sums[WEIGHT] += boxes * problem.weights[box]
-    stack.sums[VALUE] += boxes * problem.values[box]
-
-    kept = made = touched = int64(0)
-    crowded = 2 * stack.counts[SPACES] > len(spaces)
-    for row in range(stack.counts[SPACES]):
-        across = min(
-            min(x2 - spaces[row, X1], spaces[row, X2] - x1),
-            min(y2 - spaces[row, Y1], spaces[row, Y2] - y1),
-        )
-        depth = min(across, min(z2 - spaces[row, Z1], spaces[row, Z2] - z1))
-        if depth > 0:
-            made = _split(problem, stack, row, pieces, made)
-            continue
-        if depth == 0:
-            if across > 0 and spaces[row, Z1] == z2 and problem.needs_support:
-                spaces[row, LEFT] = min(spaces[row, LEFT], x1)
-                spaces[row, FRONT] = min(spaces[row, FRONT], y1)
-                spaces[row, RIGHT] = max(spaces[row, RIGHT], x2)
-                spaces[row, BACK] = max(spaces[row, BACK], y2)
-                _activate(problem, spaces, row)
+    """Takes the load's newest block out of its spaces. `cut` and `touching` are scratch."""
+    spaces, block = load.spaces, load.blocks[load.counts[BLOCKS] - 1]
+    low, high = load4(block, X1), load4(block, X2)
+    kept = cuts = touched = int64(0)
+    crowded = 2 * load.counts[SPACES] > len(spaces)
+    for row in range(load.counts[SPACES]):
+        space = spaces[row]
+        start, end = maximum(low, load4(space, X1)), minimum(high, load4(space, X2))
+        if not less_mask(end, start) & ALL_AXES:
+            overlapping = less_mask(start, end) & ALL_AXES
+            if overlapping == ALL_AXES:
+                copy_space(spaces, row, cut, cuts)
+                cuts += 1
+                continue
+            if problem.support > 0 and overlapping == FLOOR_AXES and space[Z1] == block[Z2]:
+                _add_top(problem, space, block)
             touching[touched] = kept
             touched += 1
-        elif crowded and spaces[row, RANK] == INACTIVE:
+        elif crowded and space[RANK] == INACTIVE:
             continue
-        if kept < row:
-            copy_row(spaces, row, spaces, kept)
+        copy_space(spaces, row, spaces, kept)
         kept += 1
 
-    # A piece touches the block, so any space that holds it does too.
-    for piece in range(made):
-        maximal = kept < len(spaces)
-        for other in range(made):
-            if other != piece and _within(pieces, piece, pieces, other):
-                maximal = maximal and other > piece and _within(pieces, other, pieces, piece)
-                if not maximal:
-                    break
-        for entry in range(touched if maximal else 0):
-            if _within(pieces, piece, spaces, touching[entry]):
-                maximal = False
-                break
-        if maximal:
-            copy_row(pieces, piece, spaces, kept)
+    # What is left of a cut space beyond one face of the block can lie only within another such
+    # piece beyond the same face, or within a space that touches the block.
+    for face in range(6):
+        opposite, sign = (face + 3) % 6, 1.0 if face < 3 else -1.0
+        least = problem.lowest if face % 3 == 2 else problem.narrowest
+        first = kept
+        for row in range(cuts):
+            if sign * (block[face] - cut[row, face]) < least or kept == len(spaces):
+                continue
+            copy_space(cut, row, spaces, kept)
+            spaces[kept, opposite] = block[face]
+            kept = _keep_maximal(spaces, first, kept, touching, touched)
+        for row in range(first, kept):
+            piece = spaces[row]
+            if face == Z2 and problem.support > 0:
+                piece[LEFT], piece[FRONT] = block[X1], block[Y1]
+                piece[RIGHT], piece[BACK] = block[TOP_X2], block[TOP_Y2]
+            if face == Z2 or piece[RANK] < INACTIVE:
+                _rank(problem, piece)
+    load.counts[SPACES] = kept
+
+
+@inline_kernel
+def _add_top(problem: LoadingProblem, space: FloatArray, block: FloatArray) -> None:
+    if block[TOP_X2] > block[X1]:
+        space[LEFT], space[FRONT] = min(space[LEFT], block[X1]), min(space[FRONT], block[Y1])
+        space[RIGHT] = max(space[RIGHT], block[TOP_X2])
+        space[BACK] = max(space[BACK], block[TOP_Y2])
+        _rank(problem, space)
+
+
+@inline_kernel
+def _keep_maximal(
+    spaces: FloatArray, first: int, new: int, touching: IntArray, touched: int
+) -> int:
+    """Drops the space in row `new`, or those from `first` on that it holds. Returns the count."""
+    for row in range(first, new):
+        if _within(spaces[new], spaces[row]):
+            return new
+    for entry in range(touched):
+        if _within(spaces[new], spaces[touching[entry]]):
+            return new
+    kept = first
+    for row in range(first, new + 1):
+        if row == new or not _within(spaces[row], spaces[new]):
+            if kept < row:
+                copy_space(spaces, row, spaces, kept)
             kept += 1
-    stack.counts[SPACES] = kept
+    return kept

@@ -13,14 +13,14 @@ from fractions import Fraction
 from packbench.problems.scheduling.instance import Group, Instance
 from packbench.solvers.bin_packing.model import BinPlan
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.scheduling.exact.setups.annealing import Annealing
+from packbench.solvers.scheduling.exact.setups.annealing import SETUP_WEIGHTS, Annealing
 from packbench.solvers.scheduling.exact.setups.construction import first_plan, setup_bound
 from packbench.solvers.scheduling.exact.setups.relaxation import LoadRelaxation
 from packbench.solvers.scheduling.ip import solve_programme
 from packbench.solvers.scheduling.model import Workload
 
 # These are the evaluations of each method in the first round.
-_ANNEALING_EFFORT, _RELAXATION_EFFORT, _PROGRAMME_EFFORT = 40, 60, 5
+_ANNEALING_EFFORT, _RELAXATION_EFFORT, _PROGRAMME_EFFORT = 12, 60, 5
 # CP-SAT seldom proves anything with more pairs of a group and a machine than this.
 _MAX_PROGRAMME_PAIRS = 80
 
@@ -40,9 +40,11 @@ class SetupSearch:
         workload, run, effort = self._workload, self._run, 1
         relaxation = LoadRelaxation(workload)
         while self._is_open():
-            annealing = Annealing(workload, self._plan, run)
-            for plan in annealing.cool(effort * _ANNEALING_EFFORT, self._bound):
-                self._offer(plan)
+            for weight in SETUP_WEIGHTS:
+                if self._is_open():
+                    annealing = Annealing(workload, self._plan, run)
+                    for plan in annealing.cool(effort * _ANNEALING_EFFORT, self._bound, weight):
+                        self._offer(plan)
             if self._is_open():
                 self._prove(
                     relaxation.bound(self._bound, self._best, effort * _RELAXATION_EFFORT, run)
@@ -74,5 +76,5 @@ def warm_up() -> None:
     workload = Workload(
         Instance(2, {"a": Group("a", Fraction(2), 3)}, setups={"a": Fraction(1)}), run
     )
-    list(Annealing(workload, first_plan(workload), run).cool(1, 0))
+    list(Annealing(workload, first_plan(workload), run).cool(1, 0, 0.0))
     LoadRelaxation(workload).bound(3, 5, 2, run)

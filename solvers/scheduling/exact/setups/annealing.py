@@ -19,9 +19,9 @@ from packbench.solvers.scheduling.model import Workload
 
 _MOVES_PER_EVALUATION = 15_000
 # Temperatures are shares of the mean of a job's time and a setup.
-_HOT, _COLD = 0.08, 0.01
-# A higher weight keeps setups few, which leaves room; a lower one lets groups split more freely.
-_SETUP_WEIGHT = 0.2
+_HOT, _COLD = 0.1, 0.02
+SETUP_WEIGHTS = (0.07, 0.0, 0.15, 0.03)
+"""A high weight keeps setups few, and a low one lets groups split freely. Each suits some plans."""
 
 
 class Batches(NamedTuple):
@@ -58,7 +58,7 @@ class Annealing:
         self._run, self._rng = run, new_state(new_seed(run.rng))
         self._scale = float(batches.times.mean() + batches.setups.mean()) / 2
 
-    def cool(self, evaluations: int, bound: int) -> Iterator[BinPlan]:
+    def cool(self, evaluations: int, bound: int, weight: float) -> Iterator[BinPlan]:
         """Cools once from hot to cold, and yields each plan that beats the best."""
         batches, run = self._batches, self._run
         best = int(batches.loads.max())
@@ -68,7 +68,7 @@ class Annealing:
                 return
             progress = max(step / evaluations, run.progress() ** 8)
             temperature = self._scale * _HOT * (_COLD / _HOT) ** progress
-            found = _anneal(batches, best, temperature, _SETUP_WEIGHT, self._rng, kept)
+            found = _anneal(batches, best, temperature, weight, self._rng, kept)
             run.spend()
             if found < best:
                 best = found
