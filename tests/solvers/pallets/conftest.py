@@ -4,10 +4,11 @@ from hypothesis import strategies as st
 import packbench
 
 SIDES = ("length", "width", "height")
+RULES = ("stackable", "max_load", "value")
 
 
 def order_of(pallets, boxes, **fields):
-    """Rows of sides, then `max_weight` and `cost`, or `weight`, `quantity` and `vertical`."""
+    """Makes an instance from rows of the three sides, followed by the keys that are listed here."""
 
     def listed(rows, prefix, *keys):
         return [
@@ -19,15 +20,15 @@ def order_of(pallets, boxes, **fields):
         {
             "format": "packbench/1",
             "problem": "pallets",
-            "pallets": listed(pallets, "p", "max_weight", "cost"),
-            "boxes": listed(boxes, "b", "weight", "quantity", "vertical"),
+            "pallets": listed(pallets, "p", "max_weight", "cost", "quantity"),
+            "boxes": listed(boxes, "b", "weight", "quantity", "vertical", *RULES),
             **fields,
         }
     )
 
 
 @st.composite
-def orders(draw, mode, max_types=6, max_each=25, least_side=1):
+def orders(draw, mode, max_types=6, max_each=25, least_side=1, rules=False, goal="cost"):
     """Valid instances with every feature. The first pallet takes any box."""
     random = draw(st.randoms(use_true_random=True))
     scale = random.choice((1, 1, 0.1, 0.037, 1000))
@@ -50,7 +51,16 @@ def orders(draw, mode, max_types=6, max_each=25, least_side=1):
         )
         for _ in range(random.randint(1, max_types))
     ]
-    return order_of(pallets, boxes, mode=mode, support=random.choice((0, 0.3, 0.75, 0.75, 1)))
+    support = random.choice((0, 0.3, 0.75, 0.75, 1))
+    if rules:
+        limits = (None, 0, 1, 5, 20)
+        boxes = [
+            (*box, random.random() < 0.8, random.choice(limits), random.choice(limits))
+            for box in boxes
+        ]
+        first = random.randint(1, 2) if goal == "fill" else None
+        pallets = [(*pallets[0], first), *((*each, random.randint(1, 2)) for each in pallets[1:])]
+    return order_of(pallets, boxes, mode=mode, support=support, goal=goal)
 
 
 @pytest.fixture(scope="session", name="order_of")

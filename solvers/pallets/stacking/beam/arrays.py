@@ -40,7 +40,7 @@ TOP_LENGTH, TOP_WIDTH, BASE_NEED, TOTAL_WEIGHT = range(4)
 SPACES, BLOCKS, UNLOADED, COLUMNS = range(4)
 
 SIZE_CLASSES = 64
-"""The table sorts its blocks' sides into this many classes. More are sharper, but fill the cache."""
+"""The table sorts its blocks' sides into this many classes. More are sharper, but slower."""
 
 load4 = loader(4)
 

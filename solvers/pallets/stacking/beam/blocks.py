@@ -255,7 +255,7 @@ def _best_grids(
                         if score > bar:
                             found, bar = _offer(scratch.candidate, options, found, wanted)
                         if score > 0 and wanted == 1 and not problem.has_load_limits:
-                            fewest = _GREEDY_SHARE * count if not fewest else fewest
+                            fewest = max(fewest, _GREEDY_SHARE * count)
                     rows = _fewer(rows)
                 lines = _fewer(lines)
             layers = _fewer(layers)

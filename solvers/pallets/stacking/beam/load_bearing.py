@@ -104,12 +104,20 @@ def is_borne(boxes: FloatArray, load: PartialLoad, block: FloatArray) -> bool:
             column += 1
             contacts.starts[column] = count
 
-    for column in range(first - 1, -1, -1):
-        if (added := contacts.added[column]) > 0:
-            if load.resting[column] + added > contacts.limits[column]:
+    return _passes_down(load, first)
+
+
+@inline_kernel
+def _passes_down(load: PartialLoad, columns: int) -> bool:
+    """Passes the added weight down to the deck, and returns whether every column bears it."""
+    contacts = load.contacts
+    for column in range(columns - 1, -1, -1):
+        weight = contacts.added[column]
+        if weight > 0:
+            if load.resting[column] + weight > contacts.limits[column]:
                 return False
             for contact in range(contacts.starts[column], contacts.starts[column + 1]):
-                contacts.added[contacts.below[contact]] += added * contacts.shares[contact]
+                contacts.added[contacts.below[contact]] += weight * contacts.shares[contact]
     return True
 
 

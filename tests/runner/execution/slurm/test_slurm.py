@@ -53,6 +53,8 @@ def slurm(network, monkeypatch, until):
         folder, name_of_host = Path(name), socket.gethostname().partition(".")[0]
         (folder / "key").write_bytes(os.urandom(64))
         (folder / "slurm.conf").write_text(CONFIG.format(host=name_of_host, folder=folder))
+        # A network namespace has no control groups mounted, so Slurm must not look for them.
+        (folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
         monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
         monkeypatch.delenv("SLURM_JOB_ID", raising=False)
         munged = ["munged", "-F", "-f", f"--socket={name}/munge.socket", f"--key-file={name}/key"]
@@ -65,7 +67,9 @@ def slurm(network, monkeypatch, until):
             ):
                 daemons.append(subprocess.Popen([*host, *words], stdout=log, stderr=log))
                 until((folder / "munge.socket").exists)
-            until(lambda: command("sinfo", "--noheader", "--Node", "--format=%t") == ["idle"] * 2)
+            states = ("sinfo", "--noheader", "--Node", "--format=%t")
+            until(lambda: command(*states) == ["idle"] * 2 or any(d.poll() for d in daemons), 40)
+            assert command(*states) == ["idle"] * 2, (folder / "log").read_text()
             command.host = host
             yield command
             command("scancel", "--partition=main")

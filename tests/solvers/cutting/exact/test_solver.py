@@ -17,7 +17,7 @@ from packbench.solvers.cutting.ffd import FirstFitDecreasing
 from packbench.solvers.cutting.mip import IntegerModel
 
 
-def order(stock, pieces, kerf=0, goal="cost"):
+def order(stock, pieces, kerf=0, goal="cost", trim=0):
     """Stock as (length, quantity, cost), pieces as (length, quantity)."""
     keys = ("length", "quantity", "cost")
     return {
@@ -25,6 +25,7 @@ def order(stock, pieces, kerf=0, goal="cost"):
         "problem": "cutting",
         "kerf": kerf,
         "goal": goal,
+        "trim": trim,
         "stock": [
             {"id": f"bar-{n}", **dict(zip(keys, row, strict=False))} for n, row in enumerate(stock)
         ],
@@ -52,6 +53,7 @@ def brute_force(document):
         first = next(item for item, count in enumerate(demand) if count)
         for taken in product(*(range(item == first, n + 1) for item, n in enumerate(demand))):
             cut = sum(n * (length + kerf) for n, length in zip(taken, lengths, strict=True))
+            cut += 2 * exact(document["trim"])
             left = tuple(n - t for n, t in zip(demand, taken, strict=True))
             for k, bar in enumerate(stock):
                 if cut - kerf > (length := exact(bar["length"])) or supply[k] == 0:
@@ -84,6 +86,7 @@ ORDERS = st.builds(
     st.lists(st.tuples(tenths(8, 60), st.integers(1, 3)), min_size=1, max_size=4),
     st.sampled_from([0, 0.1, 0.25, 1]),
     st.sampled_from(["cost", "remnant"]),
+    st.sampled_from([0, 0, 0.2, 0.45]),
 )
 
 
@@ -130,12 +133,12 @@ def test_needs_none_of_its_shortcuts(left_out, document):
 
 @given(ORDERS)
 def test_the_integer_model_proves_it_too(document):
-    agrees_with_brute_force(IntegerModel(), document, breaks_ties=False)
+    agrees_with_brute_force(IntegerModel(), document | {"trim": 0}, breaks_ties=False)
 
 
 @given(ORDERS, st.integers(1, 12))
 def test_has_a_plan_and_a_valid_bound_at_any_limit(document, evaluations):
-    document["stock"].append({"id": "plenty", "length": 6})
+    document["stock"].append({"id": "plenty", "length": 7})
     verdict, bound = solved(ExactCutting(), document, evaluations)
     baseline, _ = solved(FirstFitDecreasing(), document)
     assert bound <= brute_force(document)[0] <= verdict.objective <= baseline.objective
@@ -189,3 +192,33 @@ def test_proves_hard_public_instances(mirror, name):
     instance = packbench.load(f"cutting/{name}")
     solution = packbench.solve(instance, evaluations=20_000)
     assert solution.objective == solution.bound == instance.best_known
+
+
+@given(ORDERS, ORDERS)
+def test_each_material_is_cut_as_if_it_were_alone(first, second):
+    first["stock"].append({"id": "plenty", "length": 7})
+    second = first | {"pieces": [each | {"id": "q" + each["id"]} for each in second["pieces"]]}
+    pieces = [each | {"material": "oak"} for each in first["pieces"]]
+    pieces += [each | {"material": "ash"} for each in second["pieces"]]
+    verdict, bound = solved(ExactCutting(), first | {"pieces": pieces})
+    assert verdict.objective == bound
+    assert bound == pytest.approx(brute_force(first)[0] + brute_force(second)[0])
+
+
+@pytest.mark.parametrize("goal", ["cost", "remnant"])
+def test_among_equal_plans_it_uses_up_offcuts(goal):
+    solution = packbench.solve(order([(6000,), (3000, 2)], [(1500, 8)], 0, goal), evaluations=2000)
+    assert solution.objective == 12_000
+    assert {bars.stock: bars.count for bars in solution.plan} == {"bar-0": 1, "bar-1": 2}
+
+
+def test_among_equal_plans_it_takes_few_patterns():
+    document = order([(100, None, 1)], [(40, 6), (31, 6), (22, 6)])
+    verdict, _ = solved(ExactCutting(), document)
+    assert (verdict.objective, verdict.metrics["patterns"]) == (6, 1)
+
+
+@pytest.mark.parametrize("solver", ["cutting/forward", "cutting/mip"])
+def test_the_papers_methods_refuse_a_trim(solver):
+    with pytest.raises(packbench.InputError, match="cannot keep the rule 'trim'"):
+        packbench.solve(order([(10,)], [(3, 2)], 0, "remnant", 1), solver, evaluations=10)

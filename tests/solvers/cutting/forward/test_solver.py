@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.solvers.cutting.forward import Start, first_sequence
-from packbench.solvers.cutting.forward.kernels import LAG, Sequence, next_fit, swap_forward
+from packbench.solvers.cutting.forward.kernels import LAG, PieceSequence, next_fit, swap_forward
 
 
 def sequence_of(sizes, capacity, kerf=0):
     swapped = np.zeros((len(sizes), len(sizes)), np.bool_)
-    return Sequence(np.arange(len(sizes)), np.array(sizes), swapped, capacity, kerf)
+    return PieceSequence(np.arange(len(sizes)), np.array(sizes), swapped, capacity, kerf)
 
 
 def plain_z(sizes, capacity, kerf):

@@ -6,9 +6,11 @@ from hypothesis import strategies as st
 
 from packbench.solvers.pallets.model import PalletOrder
 from packbench.solvers.pallets.multi_pallet.single_pallet import FillRequest
-from packbench.solvers.pallets.stacking.beam.maximal_spaces import BLOCKS, SPACES, load_block
+from packbench.solvers.pallets.stacking.beam.arrays import BLOCKS, GRID_FIELDS, SPACES
+from packbench.solvers.pallets.stacking.beam.blocks import load_block
 from packbench.solvers.pallets.stacking.beam.search import new_beam
 from packbench.solvers.pallets.stacking.load_builder import LoadBuilder
+from packbench.solvers.pallets.stacking.styles import loading_problem
 
 SIZE = (5, 4, 4)
 
@@ -36,8 +38,8 @@ def test_the_spaces_are_the_maximal_empty_cuboids(order_of, random):
     request = FillRequest(
         0, np.array([0]), order.quantities, order.relative_sizes, 1, 1, 1.0, 0, 1, None
     )
-    problem = LoadBuilder(order)._problem(request, np.random.default_rng(0))
-    beam = new_beam(problem, order.quantities, np.empty((0, 12)), 1, 2, 1)
+    problem = loading_problem(LoadBuilder(order), request, np.random.default_rng(0))
+    beam = new_beam(problem, order.quantities, np.empty((0, GRID_FIELDS)), (1, 2), 1)
     stack, full = beam.root, np.zeros(SIZE, bool)
     empty = empty_cuboids(full)
     for _ in range(4):
@@ -45,8 +47,15 @@ def test_the_spaces_are_the_maximal_empty_cuboids(order_of, random):
             break
         block = random.choice(sorted(empty))
         full[cells(block)] = True
-        stack.blocks[stack.counts[BLOCKS]] = *block, 1, 1, 1, 0, full[cells(block)].size, 0
-        load_block(problem, stack, beam.scratch.pieces, beam.scratch.touching)
+        stack.blocks[stack.counts[BLOCKS], :GRID_FIELDS] = (
+            *block,
+            1,
+            1,
+            1,
+            0,
+            full[cells(block)].size,
+        )
+        load_block(problem, stack, beam.scratch)
         empty = {cuboid for cuboid in empty if not full[cells(cuboid)].any()}
         spaces = stack.spaces[: stack.counts[SPACES], :6].astype(int).tolist()
         assert sorted(map(tuple, spaces)) == sorted(maximal(empty))
