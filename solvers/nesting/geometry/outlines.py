@@ -1,4 +1,4 @@
-"""A part's outline as the kernels need it: few vertices, grown by the spacing, in triangles."""
+"""Prepares an outline for the kernels: with few vertices, grown by the spacing, in triangles."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _TRIES = 24
 
 
 class Mesh(NamedTuple):
-    """A triangulated polygon. Triangle t has the anticlockwise edges 3t, 3t + 1 and 3t + 2."""
+    """Is a triangulated polygon. Triangle t has the anticlockwise edges 3t, 3t + 1 and 3t + 2."""
 
     points: NDArray[np.float64]
     inward: NDArray[np.float64]
@@ -26,17 +26,24 @@ class Mesh(NamedTuple):
     """The same edge in the neighbouring triangle, or -1 on the boundary."""
     diagonals: NDArray[np.int64]
     """One of each pair of twins, the longest first."""
+    following: NDArray[np.int64]
+    """The point after each point on its ring."""
 
 
-def covering_mesh(polygon: shapely.Polygon, growth: float, tolerance: float) -> Mesh:
-    """A mesh that covers every point within `growth` of the polygon, and about `tolerance` more."""
+def covering_mesh(
+    polygon: shapely.Polygon, growth: float, tolerance: float, max_vertices: int = MAX_VERTICES
+) -> Mesh:
+    """Returns a mesh that covers every point within `growth` of the polygon.
+
+    It covers about `tolerance` more, or as much more as it takes to keep to `max_vertices`.
+    """
     left, bottom, right, top = polygon.bounds
     box = shapely.box(left - growth, bottom - growth, right + growth, top + growth)
     polygon = shapely.simplify(polygon, 0)
-    exact = shapely.get_num_coordinates(polygon) <= FEW_VERTICES
+    exact = shapely.get_num_coordinates(polygon) <= min(FEW_VERTICES, max_vertices + 1)
     for attempt in range(0 if exact else 1, _TRIES):
         slack = tolerance * 2 ** (attempt - 1) if attempt else 0.0
-        cover = _cover(polygon, box, growth, slack)
+        cover = _cover(polygon, box, growth, slack, max_vertices)
         if cover is not None and (mesh := _mesh(cover)) is not None:
             return mesh
     mesh = _mesh(box)
@@ -45,10 +52,10 @@ def covering_mesh(polygon: shapely.Polygon, growth: float, tolerance: float) -> 
 
 
 def _cover(
-    polygon: shapely.Polygon, box: shapely.Polygon, growth: float, slack: float
+    polygon: shapely.Polygon, box: shapely.Polygon, growth: float, slack: float, max_vertices: int
 ) -> shapely.Polygon | None:
     cover = shapely.simplify(polygon, slack) if slack else polygon
-    if shapely.get_num_coordinates(cover) > MAX_VERTICES:
+    if shapely.get_num_coordinates(cover) > max_vertices + 1:
         return None
     if growth or slack:
         limit = _MITRE_LIMIT if growth > slack else 2.0
@@ -85,7 +92,10 @@ def _mesh(polygon: shapely.Polygon) -> Mesh | None:
     diagonals = np.flatnonzero(twin > np.arange(len(twin)))
     lengths = np.linalg.norm(np.diff(points[np.array(ends)[diagonals]], axis=1)[:, 0], axis=1)
     inward = np.concatenate([_inward(loop) for loop in loops])
-    return Mesh(points, inward, np.array(origin), twin, diagonals[np.argsort(-lengths)])
+    starts = np.cumsum([0, *map(len, loops)])
+    following = np.arange(1, len(points) + 1)
+    following[starts[1:] - 1] = starts[:-1]
+    return Mesh(points, inward, np.array(origin), twin, diagonals[np.argsort(-lengths)], following)
 
 
 def _inward(loop: NDArray[np.float64]) -> NDArray[np.float64]:

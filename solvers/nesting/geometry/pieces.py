@@ -5,6 +5,8 @@ corner. Monotone pieces, which every horizontal line meets in one span, allow th
 neither a peak nor a valley.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,14 +16,18 @@ from packbench.solvers.nesting.geometry.outlines import Mesh
 Points = NDArray[np.float64]
 Numbers = NDArray[np.int64]
 
+# A grown corner is cut once it turns further than this. A right angle stays sharp, so that
+# rectangles still line up.
+_SHARPEST_TURN = math.pi / 2 + 1e-6
+
 
 def convex_pieces(mesh: Mesh) -> tuple[Numbers, Numbers]:
-    """The pieces' points, anticlockwise and one piece after another, and where each starts."""
+    """Returns the pieces' points, anticlockwise and one piece after another, and where each starts."""
     return _pieces(mesh, mesh.points, monotone=False)
 
 
 def monotone_chains(mesh: Mesh, points: Points) -> tuple[Points, Numbers]:
-    """The right and the left side of each monotone piece, with the mesh turned to `points`.
+    """Returns the two sides of each monotone piece, with the mesh turned to `points`.
 
     A side runs upward, as rows of (reach, y, slope to the next row). The reach is x on the right
     and -x on the left, so that both face the same way. Also gives the rows that each side has.
@@ -115,3 +121,21 @@ def _write_chains(
                     )
                     chains[row - 1, 2] = run / rise if rise > 0 else np.copysign(np.inf, run)
                 row += 1
+
+
+def grown(piece: Points, distance: float) -> Points:
+    """Returns a convex piece with every edge moved out by `distance`."""
+    if distance == 0:
+        return piece
+    dx, dy = (np.roll(piece, -1, axis=0) - piece).T
+    normals = np.arctan2(-dx, dy).tolist()
+    corners = []
+    for (x, y), before, after in zip(piece, normals[-1:] + normals, normals, strict=False):
+        # Rounding can make a straight corner turn backwards by a hair.
+        turn = max(0.0, (after - before + 1) % math.tau - 1)
+        cuts = max(1, math.ceil(turn / _SHARPEST_TURN))
+        reach = distance / math.cos(turn / cuts / 2)
+        for cut in range(cuts):
+            angle = before + (cut + 0.5) * turn / cuts
+            corners.append((x + reach * math.cos(angle), y + reach * math.sin(angle)))
+    return np.array(corners)

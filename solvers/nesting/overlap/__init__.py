@@ -1,34 +1,44 @@
-"""Overlap minimisation: fix the length, let parts overlap, separate them, and shorten again."""
+"""Nests by overlap minimisation: it fixes the length, lets parts overlap, and separates them.
+
+The separation is a guided local search (Egeblad, Nielsen and Odgaard, 2007; Umetani and others,
+2009), on a fine grid where tables give the depth of any overlap.
+
+- `raster/` lays the parts on the grid and builds those tables. `separation/` is the local search.
+- `construction.py` makes a first layout, and `shrink.py` shortens the strip again and again.
+- `restarts.py` chooses which searches go on, and `worker.py` runs them.
+- `incumbent.py` keeps the best layout, which `compaction/` finishes off the grid.
+- `batches.py` splits very large jobs, and `sheets/` nests on sheets.
+"""
 
 import math
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from packbench.problems.nesting.instance import Instance, Part
-from packbench.problems.nesting.layout import Layout
+from packbench.problems.nesting.instance import Instance, Part, Sheet
+from packbench.problems.nesting.layout import Layout, Plan
 from packbench.solvers.contract import Budget, Context
+from packbench.solvers.nesting.geometry.box_columns import in_columns, tightest_poses
 from packbench.solvers.nesting.geometry.poses import MAX_ANGLES, Poses
 from packbench.solvers.nesting.overlap.batches import MAX_PARTS_AT_ONCE, count_of, nest_in_batches
+from packbench.solvers.nesting.overlap.compaction.turning import turned_tighter
 from packbench.solvers.nesting.overlap.incumbent import Incumbent
 from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError, make_grid
 from packbench.solvers.nesting.overlap.restarts import RestartSchedule
-from packbench.solvers.nesting.overlap.shelves import shelved
-from packbench.solvers.nesting.overlap.shrink import Search
-from packbench.solvers.nesting.overlap.worker import Round, SearchWorker
+from packbench.solvers.nesting.overlap.sheets import nest_on_sheets
+from packbench.solvers.nesting.overlap.shrink import StripSearch
+from packbench.solvers.nesting.overlap.worker import SearchWorker
 from packbench.solvers.parameters import in_range
 
-MOVES_PER_EVALUATION = 1000
-# Searches meet after each round: longer rounds cost less to send, and report and share later.
-_ROUND_SECONDS, _MIN_ROUNDS = 0.2, 40
+# Where parts turn freely, this share of a time limit is kept for turning them off the grid.
+_TURNING_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class OverlapMinimisation:
-    """Guided local search over overlapping layouts, finished by linear programming.
+    """Runs guided local search over overlapping layouts, and finishes by linear programming.
 
     One evaluation is 1,000 moves of one part.
     """
@@ -47,53 +57,64 @@ class OverlapMinimisation:
         in_range(self, "table_megabytes", 1, 1_000_000)
 
     def warm_up(self) -> None:
-        wedge = Part("wedge", 3, np.array([[0.0, 0.0], [3.0, 1.0], [1.0, 2.0]]), (), (0.0,))
-        OverlapMinimisation().solve(Instance(3.0, (wedge,)), Context(Budget(evaluations=1)))
+        outline = np.array([[0.0, 0.0], [3.0, 1.0], [1.0, 2.0]])
+        parts = (Part("wedge", 3, outline, (), None),)
+        offcut = Sheet("offcut", 2 * outline, (), None, 1.0)
+        for instance in (Instance(3.0, parts), Instance(4.0, parts, sheets=(offcut,))):
+            OverlapMinimisation().solve(instance, Context(Budget(evaluations=1)))
 
-    def solve(self, instance: Instance, run: Context) -> Layout:
+    def solve(self, instance: Instance, run: Context) -> Plan | None:
+        if not instance.sheets:
+            return self._solve_strip(instance, run)
+        poses = Poses(instance, self.free_angles)
+        count = self._search_count(run)
+        nest_on_sheets(poses, run, count, lambda: self._worker(poses, run), self._solve_strip)
+        return run.best.plan if run.best else None
+
+    def _solve_strip(self, instance: Instance, run: Context) -> Layout:
         poses = Poses(instance, self.free_angles)
         run.prove(poses.lower_bound())
-        finish = Incumbent(poses, run)
-        finish.offer(shelved(poses))
-        if finish.perfect or not run.has_budget():
+        incumbent = Incumbent(poses, run)
+        boxes = np.repeat(tightest_poses(poses), [part.quantity for part in instance.parts])
+        incumbent.offer(in_columns(poses, boxes, instance.usable_width, poses.clearance))
+        if incumbent.perfect or not run.has_budget():
             pass
         elif count_of(instance.parts) > MAX_PARTS_AT_ONCE:
-            nest_in_batches(instance, poses.clearance, run, self.solve)
+            nest_in_batches(instance, poses.clearance, run, self._solve_strip)
         else:
             with suppress(OutOfTimeError):
-                self._search(poses, finish, run)
+                self._search(poses, incumbent, run)
         assert run.best is not None
-        return run.best.plan
+        layout: Layout = run.best.plan
+        return layout
 
-    def _search(self, poses: Poses, finish: Incumbent, run: Context) -> None:
+    def _search_count(self, run: Context) -> int:
+        return self.searches or (1 if run.repeatable else run.workers)
+
+    def _worker(self, poses: Poses, run: Context) -> SearchWorker:
         grid = make_grid(poses, self.resolution, lambda: run.seconds_left() > 0)
-        count = self.searches or (1 if run.repeatable else run.workers)
-        islands = SearchWorker(grid, self.table_megabytes / min(count, run.workers))
-        shortest = math.ceil(finish.shortest / grid.cell * (1 - 1e-9))
-        first_poses, moves = poses.largest_first(), 0
-        race = RestartSchedule(
-            lambda: Search(grid, first_poses, shortest, int(run.rng.integers(2**63))), count
+        return SearchWorker(grid, self.table_megabytes / min(self._search_count(run), run.workers))
+
+    def _search(self, poses: Poses, incumbent: Incumbent, run: Context) -> None:
+        worker = self._worker(poses, run)
+        grid, first_poses = worker.grid, poses.largest_first()
+        shortest = math.ceil(incumbent.shortest / grid.cell * (1 - 1e-9))
+        schedule = RestartSchedule(
+            lambda: StripSearch(grid, first_poses, shortest, int(run.rng.integers(2**63))),
+            self._search_count(run),
         )
-        while run.has_budget() and run.seconds_left() > finish.reserve:
-            moves -= sum(search.moves for search in race.running)
-            race.running = run.map(islands, _rounds(race.running, run, finish.reserve))
-            evaluations, moves = divmod(
-                moves + sum(search.moves for search in race.running), MOVES_PER_EVALUATION
-            )
-            run.spend(evaluations)
-            finish.follow(grid, race.leader)
-            if finish.perfect or race.leader.finished:
+        turns = any(part.rotations is None for part in poses.instance.parts)
+        share = 1 - _TURNING_SHARE * (turns and not run.repeatable)
+        kept_back = (1 - share) * (run.budget.seconds or 0)
+        while run.has_budget() and (left := run.seconds_left() - kept_back - incumbent.reserve) > 0:
+            schedule.running = worker.advance(schedule.running, run, left, run.progress() / share)
+            incumbent.follow(grid, schedule.leader, run.progress() / share)
+            if incumbent.perfect or schedule.leader.finished:
                 break
-            race.go_on(run.progress())
-        finish.compact(grid, race.leader)
-
-
-def _rounds(searches: list[Search], run: Context, reserve: float) -> list[Round]:
-    turns = -(-len(searches) // run.workers)
-    seconds, moves = (run.seconds_left() - reserve) / turns, sys.maxsize // 2
-    if run.budget.evaluations is None:
-        seconds = min(seconds, _ROUND_SECONDS, (run.budget.seconds or 0) / _MIN_ROUNDS / turns)
-    else:
-        most = min(40 * len(searches), -(-run.budget.evaluations // _MIN_ROUNDS))
-        moves = -(-run.evaluations_left(most) * MOVES_PER_EVALUATION // len(searches))
-    return [Round(search, moves, seconds, run.progress()) for search in searches]
+            schedule.go_on(run.progress() / share)
+        incumbent.compact(grid, schedule.leader)
+        if turns and not incumbent.perfect:
+            for arrangement in turned_tighter(
+                incumbent.compactor(grid), incumbent.arrangement, run
+            ):
+                incumbent.offer(arrangement)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from packbench.problems.nesting.instance import Instance, Part
-from packbench.problems.nesting.layout import Layout, Placement
+from packbench.problems.nesting.layout import Layout
 from packbench.solvers.contract import Budget, Context
 
 # A move looks at every part's box, so beyond some size the waste at the joints costs less.
@@ -18,7 +18,7 @@ def count_of(parts: Sequence[Part]) -> int:
 
 
 def batches(instance: Instance) -> list[tuple[Instance, int]]:
-    """Each batch and how often it repeats. All get a like mix of large and small parts."""
+    """Returns each batch and how often it repeats. All get a like mix of large and small parts."""
     repeats = -(-count_of(instance.parts) // _BATCH_PARTS)
     common = [replace(part, quantity=part.quantity // repeats) for part in instance.parts]
     rest = [
@@ -39,30 +39,30 @@ def batches(instance: Instance) -> list[tuple[Instance, int]]:
 def nest_in_batches(
     instance: Instance, clearance: float, run: Context, solve: Callable[[Instance, Context], Any]
 ) -> None:
-    """Report the whole layout, unless the time ends with batches still to come."""
+    """Reports the whole layout, unless the time ends with batches still to come."""
     layout: Layout = ()
     start, parts_left = 0.0, count_of(instance.parts)
     for batch, times in batches(instance):
         if not run.seconds_left():
             return
         parts = times * count_of(batch.parts)
-        share = _share_of(run, parts / parts_left)
+        share = share_of(run, parts / parts_left)
         solve(batch, share)
         run.spend(run.evaluations_left(share.evaluations))
         parts_left -= parts
         assert share.best is not None and share.best.objective is not None
         pitch = share.best.objective - 2 * instance.margin + clearance
         layout += tuple(
-            Placement(part, rotation, x + start + pitch * copy, y)
+            placement._replace(x=placement.x + start + pitch * copy)
             for copy in range(times)
-            for part, rotation, x, y in share.best.plan
+            for placement in share.best.plan
         )
         start += pitch * times
     run.report(layout, start - clearance + 2 * instance.margin)
 
 
-def _share_of(run: Context, share: float) -> Context:
-    """A run of its own with this share of what is left, which ends when the whole one does."""
+def share_of(run: Context, share: float) -> Context:
+    """Returns a run with this share of what is left, which ends when the whole one does."""
     seconds, evaluations = run.budget.seconds, run.budget.evaluations
     budget = Budget(
         # Some time is kept back to put the layout together.

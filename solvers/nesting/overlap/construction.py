@@ -1,11 +1,20 @@
-"""The first layout on the grid: each part goes into a gap if one is found, or else at the end."""
+"""Adds parts to a layout on the grid, each into a gap if one is found."""
 
 import numpy as np
 
 from packbench.solvers.kernels.jit import inline_kernel, int64, no_alloc_kernel
 from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
 from packbench.solvers.nesting.overlap.separation.moves import descend, finer, scan
-from packbench.solvers.nesting.overlap.separation.state import POSE, State, put, random_below
+from packbench.solvers.nesting.overlap.separation.penetration import OUT_OF_BOUNDS
+from packbench.solvers.nesting.overlap.separation.state import (
+    POSE,
+    State,
+    X,
+    Y,
+    put,
+    random_below,
+    random_pose,
+)
 
 # Scans for a gap, and then starts from the end of the strip, for each part.
 _TRIES = 8
@@ -28,15 +37,15 @@ def _slide_left(
 
 @no_alloc_kernel
 def insert(state: State, tables: Tables, part: int) -> None:
-    """Add the part to those before it without overlap, and lengthen the strip if need be."""
+    """Adds the part to those before it without overlap, and lengthens the strip if need be."""
     record = tables.poses[state.places[part, POSE]]
-    length, start = state.length, random_below(state, record.count)
+    length, start = state.length, random_below(state, record.upright)
     clear = 0
     for other in range(part):
         clear = max(clear, state.rights[other])
     best = (np.iinfo(np.int64).max, 0, 0, 0)
     for turn in range(2 * _TRIES):
-        pose = int64(record.first + (start + turn) % record.count)
+        pose = int64(record.first + (start + turn) % record.upright)
         width = tables.poses[pose].width
         if turn < _TRIES:
             cost, x, y = scan(state, tables, part, pose, 0.0)
@@ -44,7 +53,7 @@ def insert(state: State, tables: Tables, part: int) -> None:
                 continue
         elif best[0] > length:
             x = clear - tables.poses[pose].left
-            y = random_below(state, tables.poses[pose].highest + 1)
+            y = random_below(state, tables.room[0, pose, 1] + 1)
             state.length = max(length, x + width)
         else:
             break
@@ -53,3 +62,21 @@ def insert(state: State, tables: Tables, part: int) -> None:
             best = (x + width, pose, x, y)
     put(state, tables.poses, part, best[1], best[2], best[3])
     state.length = max(length, best[0])
+
+
+@no_alloc_kernel
+def insert_with_overlap(state: State, tables: Tables, first: int) -> None:
+    """Moves the parts of `state.best` from `first` on to their cheapest places, one by one."""
+    for part in range(state.parts):
+        place = state.best[part]
+        pose, x, y, least = int64(place[POSE]), int64(place[X]), int64(place[Y]), OUT_OF_BOUNDS
+        state.places[part, POSE], state.places[part, X], state.places[part, Y] = pose, x, y
+        for _ in range(_TRIES // 2 * state.sheets if part >= first else 0):
+            other = random_pose(state, tables.poses[pose])
+            spot = scan(state, tables, part, other, least)
+            if spot[0] < least:
+                pose, (least, x, y) = other, spot
+            if least == 0:
+                break
+        put(state, tables.poses, part, pose, x, y)
+        place[POSE], place[X], place[Y] = pose, x, y

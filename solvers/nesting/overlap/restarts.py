@@ -1,70 +1,72 @@
-"""Decides which searches run: many fresh ones, then the best few, then all on the best layout.
+"""Decides which searches run: many restarts, then the best few, then all on the best layout.
 
 A search soon settles on the places of its large parts, and gains little after that. So where the
-budget holds several such heats, the best of them beats one long search.
+budget holds several restarts, the best of them beats one long search.
 """
 
 from collections.abc import Callable
 
-from packbench.solvers.nesting.overlap.shrink import Search
+from packbench.solvers.nesting.overlap.shrink import StripSearch
 
-# Failed attempts in a heat. Longer heats tell more of a search's promise, and fewer of them fit.
-_HEAT = 200
-# The shares of the budget by which the heats end, and the turns of the finalists.
-_HEATS_END, _FINAL_END = 0.5, 0.8
-# One search in so many reaches the final. No more than `_MAX_FINALISTS` for each lane are kept.
-_ONE_IN, _MAX_FINALISTS = 3, 4
+# A search is restarted after so many failed attempts. More tell its promise better, but take longer.
+_MAX_FAILURES = 200
+# By these shares of the budget the restarts end, and then the turns of the best searches.
+_RESTARTS_END, _TURNS_END = 0.5, 0.8
+# One search in so many goes on after the restarts, and no more than `_MAX_KEPT` for each worker.
+_ONE_IN, _MAX_KEPT = 3, 4
 
 
 class RestartSchedule:
-    def __init__(self, new_search: Callable[[], Search], lanes: int) -> None:
-        self._new_search, self._lanes = new_search, lanes
-        self.running = [new_search() for _ in range(lanes)]
-        self._resting: list[Search] = []
-        self._began = [0.0] * lanes
-        self._entrants = lanes
-        self._in_heats = True
+    """Keeps so many searches running at a time, and the best earlier ones paused."""
+
+    def __init__(self, new_search: Callable[[], StripSearch], workers: int) -> None:
+        self._new_search, self._workers = new_search, workers
+        self.running = [new_search() for _ in range(workers)]
+        self._paused: list[StripSearch] = []
+        self._began = [0.0] * workers
+        self._started = workers
+        self._restarting = True
 
     @property
-    def leader(self) -> Search:
-        return min(self.running + self._resting, key=_length)
+    def leader(self) -> StripSearch:
+        return min(self.running + self._paused, key=_length)
 
     def go_on(self, progress: float) -> None:
-        """Choose the searches of the next round."""
-        is_race = self._entrants > self._lanes
-        if progress < (_HEATS_END if is_race else _HEATS_END / 2):
-            self._replace_settled(progress)
-        elif is_race and progress < _FINAL_END:
+        """Chooses the searches of the next round."""
+        has_restarted = self._started > self._workers
+        if progress < (_RESTARTS_END if has_restarted else _RESTARTS_END / 2):
+            self._restart_settled(progress)
+        elif has_restarted and progress < _TURNS_END:
             self._take_turns()
         else:
             self._follow_leader(progress)
 
-    def _replace_settled(self, progress: float) -> None:
-        for lane, search in enumerate(self.running):
-            took = progress - self._began[lane]
-            if search.failures >= _HEAT and progress + took <= _HEATS_END:
-                self._resting.append(search)
-                self.running[lane], self._began[lane] = self._new_search(), progress
-                self._entrants += 1
-        self._resting = sorted(self._resting, key=_length)[: _MAX_FINALISTS * self._lanes]
+    def _restart_settled(self, progress: float) -> None:
+        for place, search in enumerate(self.running):
+            took = progress - self._began[place]
+            if search.failures >= _MAX_FAILURES and progress + took <= _RESTARTS_END:
+                self._paused.append(search)
+                self.running[place], self._began[place] = self._new_search(), progress
+                self._started += 1
+        self._paused = sorted(self._paused, key=_length)[: _MAX_KEPT * self._workers]
 
     def _take_turns(self) -> None:
-        field = self._resting + self.running
-        if self._in_heats:
-            finalists = min(-(-self._entrants // _ONE_IN), _MAX_FINALISTS * self._lanes)
-            field = sorted(field, key=_length)[: max(finalists, self._lanes)]
-            self._in_heats = False
-        self.running, self._resting = field[: self._lanes], field[self._lanes :]
+        searches = self._paused + self.running
+        if self._restarting:
+            kept = min(-(-self._started // _ONE_IN), _MAX_KEPT * self._workers)
+            searches = sorted(searches, key=_length)[: max(kept, self._workers)]
+            self._restarting = False
+        self.running, self._paused = searches[: self._workers], searches[self._workers :]
 
     def _follow_leader(self, progress: float) -> None:
-        if self._resting:
-            self.running = sorted(self.running + self._resting, key=_length)[: self._lanes]
-            self._resting = []
+        if self._paused:
+            self.running = sorted(self.running + self._paused, key=_length)[: self._workers]
+            self._paused = []
         leader = self.leader
         for search in self.running:
             if leader.best is not None and search.length > leader.length:
                 search.adopt(leader.best, progress)
 
 
-def _length(search: Search) -> int:
+def _length(search: StripSearch) -> int:
     return search.length

@@ -1,7 +1,8 @@
-"""One search: shortens the strip, separates the parts, and tries again when that fails.
+"""Runs one search: it shortens the strip, separates the parts, and tries again when that fails.
 
-Just under the best length, the best layout with a slight overlap outdoes every new idea. So ideas
-compete on a strip that is much too short, and the better ones are then tried at a useful length.
+Just under the best length, the best layout with a slight overlap outdoes every perturbed one. So
+perturbed layouts compete on a strip that is much too short, and the better ones are then tried at
+a useful length.
 """
 
 import bisect
@@ -23,15 +24,15 @@ from packbench.solvers.nesting.overlap.separation.state import POSE, State, X, Y
 
 Places = NDArray[np.int32]
 
-_MOVES_PER_CALL, _WORK_PER_CALL = 2000, 5_000_000
+MOVES_PER_CALL, WORK_PER_CALL = 2000, 5_000_000
 # The share of the length to cut. It halves after each failure, from the first to the usual.
 _FIRST_CUT, _USUAL_CUT = 0.03, 0.002
 # After this share of the budget, only the best layout is squeezed, by cuts that keep shrinking.
 _EXPLORING, _FINE_CUT, _FINEST_CUT = 0.88, 0.001, 0.0002
 # On a long strip a cut is a share of this many typical parts, since only its neighbours give way.
 _LONGEST_STRETCH = 10
-# The cut at which ideas compete. A deeper one tells them apart sooner, but less truly. In a job of
-# more than `_SMALL_JOB` typical parts it takes no more area, or every part would overlap.
+# The cut at which layouts compete. A deeper one tells them apart sooner, but less truly. In a job
+# of more than `_SMALL_JOB` typical parts it takes no more area, or every part would overlap.
 _DEEP_CUT, _SMALL_JOB = 0.02, 20
 # Their pool. A wider spread of the ranks to restart from explores more, and exploits less.
 _POOL_SIZE, _POOL_SPREAD = 400, 0.15
@@ -40,18 +41,22 @@ _PROMOTED, _DEEP_STRIKES, _STRIKES = 0.35, 1, 2
 # The pool is dropped once the best layout has closed this share of the distance to its length.
 _OUTGROWN = 0.6
 # The depth up to which an overlap's cost rises steeply, as a share of a typical part.
-_KNEE = 0.01
+KNEE = 0.01
+# Parts that turn freely keep to right angles for this share of the budget. After that, so many
+# scans in a hundred try any of their poses.
+_UPRIGHT_ONLY, SLANTING = 0.3, 30
 
 
-class Search:
-    """Lengths and places are in cells. It can be pickled between two calls of `advance`."""
+class StripSearch:
+    """Measures lengths and places in cells. It can be pickled between two calls of `advance`."""
 
     def __init__(
         self, grid: Grid, first_poses: NDArray[np.int64], shortest: int, seed: int
     ) -> None:
         self.rng = np.random.default_rng(seed)
         self._states = new_state(first_poses, seed)
-        self.state["knee"] = max(1, round(_KNEE * grid.part_cells))
+        self.state["knee"] = max(1, round(KNEE * grid.part_cells))
+        self._highest = grid.room[0, :, 1]
         self.parts, self.poses, self.part_cells = len(first_poses), grid.poses, grid.part_cells
         widths = np.minimum.reduceat(grid.poses["width"], np.unique(grid.poses["first"]))
         self.shortest = max(shortest, int(widths.max()))
@@ -80,16 +85,15 @@ class Search:
 
     def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
         state, last_move, deadline = self.state, self.moves + moves, time.perf_counter() + seconds
+        state["slanting"] = SLANTING * (progress > _UPRIGHT_ONLY)
         while self._inserted < self.parts and time.perf_counter() < deadline:
             insert(state, tables, self._inserted)
             self._inserted += 1
             if self._inserted == self.parts:
                 self.adopt(state["places"][: self.parts].copy(), progress)
         while self.moves < last_move and not self.finished and time.perf_counter() < deadline:
-            pause = min(last_move, self.moves + _MOVES_PER_CALL)
-            outcome = separate(
-                state, tables, pause, tables.usage["buffer"]["work"] + _WORK_PER_CALL
-            )
+            pause = min(last_move, self.moves + MOVES_PER_CALL)
+            outcome = separate(state, tables, pause, tables.usage["buffer"]["work"] + WORK_PER_CALL)
             if outcome == SEPARATED:
                 self.adopt(state["best"][: self.parts].copy(), progress)
             elif outcome != PAUSED:
@@ -97,7 +101,7 @@ class Search:
                 self._retry(progress)
 
     def adopt(self, places: Places, progress: float) -> None:
-        """Go on from these places, which have no overlap."""
+        """Goes on from these places, which have no overlap."""
         self.best, self._inserted = places, len(places)
         self.length = int((places[:, X] + self.poses["width"][places[:, POSE]]).max())
         if self._pool_length >= self.length * (1 - (1 - _OUTGROWN) * self._deep_cut) - 1:
@@ -109,7 +113,7 @@ class Search:
         return max(self.shortest, self.length - cut)
 
     def _shorten(self, progress: float) -> None:
-        """Take a slice out of the best layout, at a random place."""
+        """Takes a slice out of the best layout, at a random place."""
         assert self.best is not None
         share = self._cut
         if progress > _EXPLORING and share <= _USUAL_CUT:
@@ -145,14 +149,14 @@ class Search:
         self._begin(places, self._pool_length, competing=True)
 
     def _stretched(self, places: Places, length: int) -> Places:
-        """From the last attempt's length to this one."""
+        """Returns the places, spread from the last attempt's length to this one."""
         places, before = places.copy(), int(self.state["length"])
         room = np.maximum(before - self.poses["width"][places[:, POSE]], 1)
         places[:, X] += (length - before) * places[:, X].astype(np.int64) // room
         return places
 
     def _with_swap(self, places: Places) -> Places:
-        """Two unlike parts, drawn by their areas, exchange their middles."""
+        """Returns the places with two unlike parts exchanged, which are drawn by their areas."""
         places, records = places.copy(), self.poses[places[:, POSE]]
         chances = records["size_factor"].astype(float) ** 4
         one = self.rng.choice(len(places), p=chances / chances.sum())
@@ -170,5 +174,5 @@ class Search:
             places[part, POSE] = first + records["width"][first : first + count].argmin()
         own = records[places[:, POSE]]
         places[:, X] = np.clip(places[:, X], 0, length - own["width"])
-        places[:, Y] = np.clip(places[:, Y], 0, own["highest"])
+        places[:, Y] = np.clip(places[:, Y], 0, self._highest[places[:, POSE]])
         begin(self.state, places, length, _DEEP_STRIKES if competing else _STRIKES)

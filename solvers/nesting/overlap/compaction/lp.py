@@ -1,27 +1,26 @@
-"""The finish off the grid: a linear programme moves all parts at once, a short way at a time.
+"""Finishes a layout off the grid. A linear programme moves all parts, a short way at a time.
 
 This is the compaction of Li and Milenkovic, and the separation of Gomes and Oliveira.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 import shapely
-from numpy.typing import NDArray
 from ortools.linear_solver.python import model_builder_helper as linear
 
-from packbench.solvers.kernels.arrays import FloatArray
-from packbench.solvers.nesting.geometry.outlines import covering_mesh
+from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.nesting.geometry.outlines import Mesh, covering_mesh
 from packbench.solvers.nesting.geometry.pieces import convex_pieces
 from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.compaction.constraints import Pieces, find_lines
 from packbench.solvers.nesting.overlap.raster.grid import (
     Grid,
     OutOfTimeError,
-    polygons_in_cells,
-    posed,
+    in_cells,
     touch_inset,
 )
 
@@ -38,45 +37,72 @@ _SEPARATION_WORTH = 1e3
 _PULL = 0.01
 
 
-class Compactor:
-    """Works in cells, so that the programme's tolerances suit any scale."""
+class Cover(NamedTuple):
+    """Is a simpler polygon around a part or its mirror image, with its convex pieces."""
 
-    def __init__(self, poses: Poses, grid: Grid, has_time: Callable[[], bool]) -> None:
-        self.cell, self.stride = grid.cell, _STRIDE * grid.part_cells
-        self.spacing = poses.clearance / self.cell
-        self.sizes = poses.size / self.cell
-        self.highest = np.maximum(0, poses.instance.usable_width / self.cell - self.sizes[:, 1])
-        polygons = polygons_in_cells(poses, self.cell)
-        self.tolerance = 2 * touch_inset(polygons)
+    mesh: Mesh
+    members: IntArray
+    starts: IntArray
+
+
+class _Copies:
+    """Holds the convex pieces and the boxes of the copies of an arrangement, in cells."""
+
+    def __init__(self, compactor: "Compactor", arrangement: Arrangement) -> None:
+        poses, cell = compactor.poses, compactor.cell
+        tilts = np.zeros(len(arrangement.poses)) if arrangement.tilts is None else arrangement.tilts
+        turns = list(zip(arrangement.poses.tolist(), tilts.tolist(), strict=True))
+        numbers = {turn: number for number, turn in enumerate(dict.fromkeys(turns))}
+        self.shapes = np.array([numbers[turn] for turn in turns])
         points, counts = [], []
-        for part, polygon in enumerate(polygons):
-            if not has_time():
-                raise OutOfTimeError
-            mesh = covering_mesh(polygon, 0.0, _OUTLINE_TOLERANCE)
-            members, starts = convex_pieces(mesh)
-            for pose in poses.of(part):
-                points.append(posed(poses, pose, mesh.points[members], self.cell))
-                counts.append(np.diff(starts))
+        for pose, tilt in numbers:
+            mesh, members, starts = compactor.covers[pose]
+            points.append(poses.posed(pose, mesh.points[members], cell, tilt))
+            counts.append(np.diff(starts))
         joined, starts = np.concatenate(points), np.cumsum(np.concatenate([[0], *counts]))
         boxes = np.hstack([end.reduceat(joined, starts[:-1]) for end in (np.minimum, np.maximum)])
         first = np.cumsum([0, *map(len, counts)])
         self.pieces = Pieces(first, starts, joined, boxes)
-        self.lows = np.minimum.reduceat(boxes[:, :2], first[:-1])
-        self.highs = np.maximum.reduceat(boxes[:, 2:], first[:-1])
+        self.lows = np.minimum.reduceat(boxes[:, :2], first[:-1])[self.shapes]
+        self.highs = np.maximum.reduceat(boxes[:, 2:], first[:-1])[self.shapes]
+        self.widths, heights = poses.sizes(arrangement).T / cell
+        self.highest = np.maximum(0, compactor.strip_width - heights)
 
-    def compact(self, arrangement: Arrangement, seconds: float) -> Arrangement | None:
-        """The shortest arrangement without overlap that it meets; it may start from one with."""
+
+class Compactor:
+    """Works in cells, so that the programme's tolerances suit any scale."""
+
+    def __init__(self, poses: Poses, grid: Grid, has_time: Callable[[], bool]) -> None:
+        self.poses, self.cell, self.stride = poses, grid.cell, _STRIDE * grid.part_cells
+        self.spacing = poses.clearance / self.cell
+        self.strip_width = poses.instance.usable_width / self.cell
+        self.tolerance = 2 * touch_inset(poses, self.cell)
+        self.covers: dict[int, Cover] = {}
+        """The cover of each pose's polygon, before it is turned."""
+        for part in range(len(poses.instance.parts)):
+            if not has_time():
+                raise OutOfTimeError
+            for polygon, own in poses.sides(part):
+                mesh = covering_mesh(in_cells(polygon, self.cell), 0.0, _OUTLINE_TOLERANCE)
+                self.covers |= dict.fromkeys(own, Cover(mesh, *convex_pieces(mesh)))
+
+    def compact(
+        self, arrangement: Arrangement, seconds: float, max_steps: int = _MAX_STEPS
+    ) -> Arrangement | None:
+        """Returns the shortest arrangement without overlap that it meets, from one with or without."""
         deadline = time.perf_counter() + seconds
-        poses, corners = arrangement.poses.astype(np.int64), arrangement.corners / self.cell
+        copies, corners = _Copies(self, arrangement), arrangement.corners / self.cell
         best, shortest, deepest = None, np.inf, np.inf
-        for _ in range(_MAX_STEPS):
-            lines = self.lines(poses, corners)
+        for _ in range(max_steps):
+            corners = np.maximum(corners, 0)
+            corners[:, 1] = np.minimum(corners[:, 1], copies.highest)
+            lines = self._lines(copies, corners)
             depth = -lines[:, 4].min(initial=0)
             if depth <= self.tolerance:
-                length = (corners[:, 0] + self.sizes[poses, 0]).max()
+                length = (corners[:, 0] + copies.widths).max()
                 gain = shortest - length
                 if gain > 0:
-                    best, shortest = Arrangement(arrangement.poses, corners * self.cell), length
+                    best, shortest = arrangement._replace(corners=corners * self.cell), length
                 if gain < _MIN_GAIN * self.stride:
                     break
             elif depth > 0.9 * deepest:
@@ -84,33 +110,30 @@ class Compactor:
             else:
                 deepest = depth
             left = deadline - time.perf_counter()
-            if left <= 0 or (moves := self._best_moves(poses, corners, lines, left)) is None:
+            if left <= 0 or (moves := self._best_moves(copies, corners, lines, left)) is None:
                 break
-            corners = np.maximum(corners + moves, 0)
-            corners[:, 1] = np.minimum(corners[:, 1], self.highest[poses])
+            corners = corners + moves
         return best
 
-    def lines(self, poses: NDArray[np.int64], corners: FloatArray) -> FloatArray:
+    def _lines(self, copies: _Copies, corners: FloatArray) -> FloatArray:
         pad = self.stride + self.spacing / 2
-        boxes = shapely.box(
-            *(corners + self.lows[poses] - pad).T, *(corners + self.highs[poses] + pad).T
-        )
-        pairs = shapely.STRtree(boxes).query(boxes).T
-        pairs = np.ascontiguousarray(pairs[pairs[:, 0] < pairs[:, 1]], np.int64)
+        pairs = meeting_pairs(corners + copies.lows - pad, corners + copies.highs + pad)
         rows, count = 4 * len(pairs) + 1024, -1
         while count < 0:
             lines, rows = np.empty((rows, 5)), 4 * rows
             count = find_lines(
-                self.pieces, poses, corners, pairs, self.spacing, 2 * self.stride, lines
+                copies.pieces, copies.shapes, corners, pairs, self.spacing, 2 * self.stride, lines
             )
         return lines[:count]
 
     def _best_moves(
-        self, poses: NDArray[np.int64], corners: FloatArray, lines: FloatArray, seconds: float
+        self, copies: _Copies, corners: FloatArray, lines: FloatArray, seconds: float
     ) -> FloatArray | None:
-        """The variables are each part's move in x and y, the change in length, and the share of
-        the overlaps that remains."""
-        ends = corners[:, 0] + self.sizes[poses, 0]
+        """Returns each part's move in x and y.
+
+        Two more variables are the change in length, and the share of the overlaps that remains.
+        """
+        ends = corners[:, 0] + copies.widths
         last = np.flatnonzero(ends > ends.max() - 2 * self.stride)
         change, remains = corners.size, corners.size + 1
         one, other = 2 * lines[:, :2].T.astype(int)
@@ -126,28 +149,47 @@ class Compactor:
             (wall, change, 1.0),
             (wall, 2 * last, -1.0),
         ]
-        rows, columns, values = map(
-            np.concatenate, zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
-        )
-        kept = np.abs(values) > 1e-13
         floors = np.concatenate((overlaps - np.maximum(gaps, 0), ends[last] - ends.max()))
-        shape = (len(floors), remains + 1)
-        matrix = scipy.sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), shape)
-
-        room = np.column_stack((np.full(len(poses), np.inf), self.highest[poses] - corners[:, 1]))
+        room = np.column_stack((np.full(len(corners), np.inf), copies.highest - corners[:, 1]))
         lower = np.append(-np.minimum(corners, self.stride), (-self.stride, 0))
         upper = np.append(np.minimum(room, self.stride), (self.stride, 1))
         costs = np.zeros(remains + 1)
-        costs[:change:2] = _PULL / len(poses)
+        costs[:change:2] = _PULL / len(corners)
         costs[change], costs[remains] = 1, _SEPARATION_WORTH * self.stride
-        model, solver = linear.ModelBuilderHelper(), linear.ModelSolverHelper("glop")
-        model.fill_model_from_sparse_data(
-            lower, upper, costs, floors, np.full(len(floors), np.inf), matrix
-        )
-        solver.set_solver_specific_parameters("use_dual_simplex:true use_preprocessing:false")
-        if seconds < np.inf:
-            solver.set_time_limit_in_seconds(seconds)
-        solver.solve(model)
-        if solver.status() != linear.SolveStatus.OPTIMAL:
-            return None
-        return solver.variable_values()[:change].reshape(-1, 2)
+        values = minimised(costs, lower, upper, entries, floors, seconds)
+        return None if values is None else values[:change].reshape(-1, 2)
+
+
+def meeting_pairs(lows: FloatArray, highs: FloatArray) -> IntArray:
+    """Returns the pairs of boxes that meet, each once."""
+    boxes = shapely.box(*lows.T, *highs.T)
+    pairs = shapely.STRtree(boxes).query(boxes).T
+    return np.ascontiguousarray(pairs[pairs[:, 0] < pairs[:, 1]], np.int64)
+
+
+def minimised(
+    costs: FloatArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    entries: Sequence[tuple[Any, Any, Any]],
+    floors: FloatArray,
+    seconds: float,
+) -> FloatArray | None:
+    """Solves a programme whose rows are at least `floors`, or returns None if that fails.
+
+    The matrix is given by entries of rows, columns and values, which are broadcast together.
+    """
+    rows, columns, values = map(
+        np.concatenate, zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+    )
+    kept, shape = np.abs(values) > 1e-13, (len(floors), len(costs))
+    matrix = scipy.sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), shape)
+    model, solver = linear.ModelBuilderHelper(), linear.ModelSolverHelper("glop")
+    model.fill_model_from_sparse_data(
+        lower, upper, costs, floors, np.full(len(floors), np.inf), matrix
+    )
+    solver.set_solver_specific_parameters("use_dual_simplex:true use_preprocessing:false")
+    if seconds < np.inf:
+        solver.set_time_limit_in_seconds(seconds)
+    solver.solve(model)
+    return solver.variable_values() if solver.status() == linear.SolveStatus.OPTIMAL else None

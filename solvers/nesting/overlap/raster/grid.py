@@ -2,18 +2,25 @@
 
 import math
 from collections.abc import Callable
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from packbench.problems.nesting.instance import turned
-from packbench.solvers.nesting.geometry.outlines import covering_mesh
+from packbench.problems.nesting.instance import ROUNDING, turned
+from packbench.solvers.nesting.geometry.outlines import Mesh, covering_mesh
 from packbench.solvers.nesting.geometry.pieces import monotone_chains
-from packbench.solvers.nesting.geometry.poses import ROUNDING, Arrangement, Poses
-from packbench.solvers.nesting.overlap.raster.nfp_cache import LEVELS, POSE_RECORD
+from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
+from packbench.solvers.nesting.overlap.raster.nfp_cache import (
+    LEVELS,
+    POSE_RECORD,
+    Tables,
+    empty_tables,
+)
 from packbench.solvers.nesting.overlap.raster.nfp_spans import LARGEST_PART, Outlines
+from packbench.solvers.nesting.overlap.raster.obstacles import obstacles_of
 
 # How far, in cells, a simplified outline may stand off from the true one.
 _OUTLINE_TOLERANCE = 0.5
@@ -24,6 +31,11 @@ _MAX_ROWS = 2**29
 # A scan has about this many points across the part: more miss fewer gaps, and cover less strip.
 # A part below `_SMALL` of the typical size is scanned as if it had that size.
 _LATTICE, _SMALL = 5.0, 0.3
+# An obstacle costs as much to overlap as a large part, since it never gives way.
+_OBSTACLE_FACTOR = 1.5
+
+SHEET_SHIFT = 24
+"""The sheets of one search lie side by side, with 2 to this power of cells for each."""
 
 
 class OutOfTimeError(Exception):
@@ -35,65 +47,84 @@ class Grid(NamedTuple):
     part_cells: float
     """The size of a typical part."""
     poses: NDArray[np.void]
+    """A record for each pose, followed by one for each obstacle."""
     outlines: Outlines
+    room: NDArray[np.int32]
+    """By kind of sheet and pose, the greatest x and y, of which one is negative if it cannot fit.
+
+    A strip is one kind of sheet, of any length.
+    """
+    obstacles: tuple[NDArray[np.int32], ...]
+    """For each kind of sheet, the pose, x and y of the fixed parts that cover what it lacks."""
 
     def arrangement(self, places: NDArray[np.int32]) -> Arrangement:
         return Arrangement(places[:, 0].copy(), places[:, 1:].astype(float) * self.cell)
 
-
-def polygons_in_cells(poses: Poses, cell: float) -> list[shapely.Polygon]:
-    """Each part unturned, with its first vertex at the origin."""
-    return [
-        shapely.Polygon(
-            (part.outline - part.outline[0]) / cell,
-            [(hole - part.outline[0]) / cell for hole in part.holes],
-        )
-        for part in poses.instance.parts
-    ]
+    def empty_tables(self, megabytes: float) -> Tables:
+        return empty_tables(self.poses, self.outlines, self.room, megabytes)
 
 
-def posed(poses: Poses, pose: int, points: NDArray[np.float64], cell: float) -> NDArray[np.float64]:
-    """Points of `polygons_in_cells`, turned, and measured from the pose's corner."""
-    outline, angle = poses.instance.parts[poses.part[pose]].outline, poses.angle[pose]
-    return turned(points, angle) - turned((outline - outline[0]) / cell, angle).min(axis=0)
+def in_cells(polygon: shapely.Polygon, cell: float) -> shapely.Polygon:
+    return shapely.transform(polygon, lambda points: points / cell)
 
 
-def touch_inset(polygons: list[shapely.Polygon]) -> float:
-    return _INSET * float((shapely.area(polygons) / shapely.length(polygons)).min())
+def touch_inset(poses: Poses, cell: float) -> float:
+    polygons = [next(poses.sides(part))[0] for part in range(len(poses.instance.parts))]
+    return _INSET * float((shapely.area(polygons) / shapely.length(polygons)).min()) / cell
 
 
 def make_grid(poses: Poses, resolution: int, has_time: Callable[[], bool]) -> Grid:
     instance = poses.instance
-    polygons = polygons_in_cells(poses, 1.0)
+    polygons = [next(poses.sides(part))[0] for part in range(len(instance.parts))]
     areas = shapely.area(polygons)
     sizes = np.sqrt(shapely.area(shapely.convex_hull(polygons))) + instance.spacing
     quantities = np.array([part.quantity for part in instance.parts])
     typical = float(np.average(sizes, weights=quantities * areas))
+    longest_sheet = max((sheet.length for sheet in instance.sheets), default=0)
     finest = (poses.size.max() + 2 * instance.spacing) / (0.7 * LARGEST_PART)
+    finest = max(finest, longest_sheet / 2 ** (SHEET_SHIFT - 2))
     cell = _cell(poses, max(typical / resolution, finest), finest)
 
-    records = np.zeros(len(poses.part), POSE_RECORD)
-    width, height = poses.size.T / cell
-    records["width"] = np.maximum(1, np.ceil(width * (1 - ROUNDING)))
-    room = instance.usable_width / cell * (1 + ROUNDING)
-    records["highest"] = np.clip(np.floor(room - height), 0, _MAX_ROWS)
+    obstacles = [obstacles_of(sheet, instance, cell) for sheet in instance.sheets]
+    fixed = [polygon for own in obstacles for polygon, _ in own]
+    all_records = np.zeros(len(poses.part) + len(fixed), POSE_RECORD)
+    all_records["size_factor"] = _OBSTACLE_FACTOR
+    records = all_records[: len(poses.part)]
+    records["width"] = np.maximum(1, np.ceil(poses.size[:, 0] / cell * (1 - ROUNDING)))
     records["first"], records["count"] = poses.first[poses.part], np.diff(poses.first)[poses.part]
+    records["upright"] = poses.upright[poses.part]
     strides = np.maximum(np.sqrt(areas) + instance.spacing, typical * _SMALL) / cell / _LATTICE
     records["level"] = np.clip(np.rint(np.log2(strides)), 1, LEVELS - 1)[poses.part]
     records["size_factor"] = np.sqrt(np.maximum(sizes / typical, 1e-3))[poses.part]
     records["holes"] = np.array([len(part.holes) for part in instance.parts])[poses.part]
     records["first_hole"] = np.cumsum(records["holes"]) - records["holes"]
-    outlines, boxes = _outlines(poses, cell, has_time)
-    records["left"], records["bottom"], records["right"], records["top"] = boxes.T
-    return Grid(cell, typical / cell, records, outlines)
+    outlines, boxes = _outlines(poses, fixed, cell, has_time)
+    for side, values in zip(("left", "bottom", "right", "top"), boxes.T, strict=True):
+        all_records[side] = values
+    numbers = count(len(poses.part))
+    places = ([(next(numbers), *corner) for _, corner in own] for own in obstacles)
+    fixed_places = tuple(np.array(own, np.int32).reshape(-1, 3) for own in places)
+    return Grid(cell, typical / cell, all_records, outlines, _room(poses, cell), fixed_places)
+
+
+def _room(poses: Poses, cell: float) -> NDArray[np.int32]:
+    instance = poses.instance
+    sides = np.array([sheet.room(instance.margin) for sheet in instance.sheets])
+    if not instance.sheets:
+        sides = np.array([(np.inf, instance.usable_width + ROUNDING * instance.strip_width)])
+    cells = np.floor((sides[:, None] - poses.size) / cell)
+    return np.ascontiguousarray(np.clip(cells, -1, (2**31 - 1, _MAX_ROWS)), np.int32)
 
 
 def _cell(poses: Poses, wanted: float, finest: float) -> float:
-    """A cell near the wanted size on which exact fits stay exact, as far as one exists."""
+    """Returns a cell near the wanted size on which exact fits stay exact, as far as one exists."""
     instance = poses.instance
+    rings = [
+        np.concatenate((part.outline, *part.holes)) - part.outline[0] for part in instance.parts
+    ]
     offsets = [
-        np.abs(turned(np.concatenate((part.outline, *part.holes)) - part.outline[0], angle)).ravel()
-        for part, angle in ((instance.parts[at], angle) for at, angle in poses.turns())
+        np.abs(turned(rings[part], angle)).ravel()
+        for part, angle in zip(poses.part.tolist(), poses.angle.tolist(), strict=True)
         if angle % 90 == 0
     ]
     lengths = np.concatenate([*offsets, [instance.spacing]])
@@ -111,7 +142,7 @@ def _cell(poses: Poses, wanted: float, finest: float) -> float:
 
 
 def _common_unit(lengths: NDArray[np.float64], least: float) -> float | None:
-    """The greatest length of which all are multiples, if it is no less than `least`."""
+    """Returns the greatest length of which all are multiples, if it is no less than `least`."""
     longest = unit = float(lengths.max())
     while unit >= least:
         rests = np.abs(lengths - np.rint(lengths / unit) * unit)
@@ -129,25 +160,36 @@ def _common_unit(lengths: NDArray[np.float64], least: float) -> float | None:
 
 
 def _outlines(
-    poses: Poses, cell: float, has_time: Callable[[], bool]
+    poses: Poses, obstacles: list[shapely.Polygon], cell: float, has_time: Callable[[], bool]
 ) -> tuple[Outlines, NDArray[np.int32]]:
-    polygons = polygons_in_cells(poses, cell)
-    inset, growth = touch_inset(polygons), poses.clearance / cell / 2
-    boxes, chains, lengths, holes = [], [], [], []
-    for part, polygon in enumerate(polygons):
+    """Returns the chains of every pose and obstacle, and their boxes."""
+    inset, growth = touch_inset(poses, cell), poses.clearance / cell / 2
+    meshes: dict[int, tuple[Mesh, shapely.Polygon]] = {}
+    for part in range(len(poses.instance.parts)):
+        for polygon, own in poses.sides(part):
+            polygon = in_cells(polygon, cell)
+            meshes |= dict.fromkeys(
+                own, (covering_mesh(polygon, growth, _OUTLINE_TOLERANCE), polygon)
+            )
         if not has_time():
             raise OutOfTimeError
-        mesh = covering_mesh(polygon, growth, _OUTLINE_TOLERANCE)
-        for pose in poses.of(part):
-            points = posed(poses, pose, mesh.points + inset * mesh.inward, cell)
-            boxes.append((*np.floor(points.min(axis=0)), *np.ceil(points.max(axis=0))))
+    for pose, polygon in enumerate(obstacles, len(poses.part)):
+        meshes[pose] = covering_mesh(polygon, 0.0, _OUTLINE_TOLERANCE), polygon
+    boxes, chains, lengths, holes = [], [], [], []
+    for pose, (mesh, polygon) in sorted(meshes.items()):
+        if not has_time():
+            raise OutOfTimeError
+        points = mesh.points + inset * mesh.inward
+        if pose < len(poses.part):
+            points = poses.posed(pose, points, cell)
             for hole in polygon.interiors:
-                ring = posed(poses, pose, shapely.get_coordinates(hole), cell)
+                ring = poses.posed(pose, shapely.get_coordinates(hole), cell)
                 holes.append((*ring.min(axis=0), *ring.max(axis=0)))
-            for quarters in range(4):
-                rows, counts = monotone_chains(mesh, turned(points, 90 * quarters))
-                chains.append(rows)
-                lengths.append(counts)
+        boxes.append((*np.floor(points.min(axis=0)), *np.ceil(points.max(axis=0))))
+        for quarters in range(4):
+            rows, counts = monotone_chains(mesh, turned(points, 90 * quarters))
+            chains.append(rows)
+            lengths.append(counts)
     outlines = Outlines(
         np.cumsum([0, *map(len, lengths)]),
         np.cumsum(np.concatenate([[0], *lengths])),

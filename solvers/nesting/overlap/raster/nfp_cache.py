@@ -1,4 +1,4 @@
-"""A bounded cache of no-fit tables, each built when it is first needed.
+"""Keeps a bounded cache of no-fit tables, each built when it is first needed.
 
 The table of a moving and a fixed pose says, for each row and each column of offsets between
 them, over which spans the two overlap. So it grows with the grid's side, not its area. A table
@@ -33,16 +33,13 @@ POSE_RECORD = np.dtype(
         # The box of the grown outline, from the corner of the true part's box.
         *((side, np.int32) for side in ("left", "bottom", "right", "top")),
         ("width", np.int32),
-        ("highest", np.int32),  # The last row at which it stays on the strip.
         ("first", np.int32),  # The poses of its part are `count` from this one on.
         ("count", np.int32),
+        ("upright", np.int32),  # The first so many of them are tried most.
         ("level", np.int32),  # That of the lattice on which it looks for a new place.
         ("first_hole", np.int32),  # Its holes are `holes` rows of `Outlines.holes` from this on.
         ("holes", np.int32),
-        (
-            "size_factor",
-            np.float32,
-        ),  # Overlap costs its depth times the size_factors of both parts.
+        ("size_factor", np.float32),  # An overlap costs its depth times both parts' factors.
     ]
 )
 # Layer k of line n is the (low, high) pair of `spans` at start + k × step + 2n.
@@ -58,6 +55,7 @@ Lines = Any
 class Tables(NamedTuple):
     poses: NDArray[np.void]
     outlines: Outlines
+    room: NDArray[np.int32]
     slots: NDArray[np.void]
     spans: NDArray[np.int16]
     usage: Any
@@ -65,32 +63,34 @@ class Tables(NamedTuple):
     """The address of `_build` in this process."""
 
 
-def empty_tables(poses: NDArray[np.void], outlines: Outlines, megabytes: float) -> Tables:
-    """Pages that are never written take no memory."""
-    room = int(megabytes * 2**20)
-    wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MAX_SLOTS - 1, room // 512)
+def empty_tables(
+    poses: NDArray[np.void], outlines: Outlines, room: NDArray[np.int32], megabytes: float
+) -> Tables:
+    """Returns tables of at most that size. Pages that are never written take no memory."""
+    size = int(megabytes * 2**20)
+    wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MAX_SLOTS - 1, size // 512)
     slots = np.zeros(1 << wanted.bit_length(), _SLOT)
-    spans = np.empty(np.clip((room - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
-    tables = Tables(poses, outlines, slots, spans, np.zeros(1, _USAGE)[0], builder=0)
+    spans = np.empty(np.clip((size - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
+    tables = Tables(poses, outlines, room, slots, spans, np.zeros(1, _USAGE)[0], builder=0)
     return tables._replace(builder=address_of(_build, tables, 0, 0, 0))
 
 
 @inline_kernel
 def _key(poses: int, one: int, other: int, level: int) -> int:
-    """Never 0, which marks an empty slot."""
+    """Returns the key of a table. It is never 0, which marks an empty slot."""
     higher = max(one, other)
     return (level * poses * (poses + 1) + higher * (higher + 1) >> 1) + min(one, other) + 1
 
 
 @inline_kernel
 def likely_slot(tables: Tables, one: int, other: int, level: int) -> Slot:
-    """A quick guess, good enough to prefetch by."""
+    """Returns a quick guess at a table's slot, which is good enough to prefetch by."""
     return tables.slots[_key(len(tables.poses), one, other, level) & (len(tables.slots) - 1)]
 
 
 @inline_kernel
 def _find(slots: NDArray[np.void], key: int) -> int:
-    """The slot that has this key, or the empty one that would get it."""
+    """Returns the slot that has this key, or the empty one that would get it."""
     at = key & (len(slots) - 1)
     while slots[at].key != key and slots[at].key != 0:
         at = (at + _PROBE_STEP) & (len(slots) - 1)
@@ -99,7 +99,7 @@ def _find(slots: NDArray[np.void], key: int) -> int:
 
 @inline_kernel
 def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
-    """The slot of the two poses' table, which stays valid until the next call."""
+    """Returns the slot of the two poses' table, which stays valid until the next call."""
     at = _find(tables.slots, _key(len(tables.poses), one, other, level))
     if tables.slots[at].key == 0:
         moving, fixed = int64(min(one, other)), int64(max(one, other))
@@ -111,7 +111,7 @@ def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
 def _keep(
     buffer: SpanBuffer, spans: NDArray[np.int16], filled: int, count: int, turned: bool
 ) -> int:
-    """Copy the buffer's lines, with empty ones for tiles to hang over. Gives the layers."""
+    """Copies the buffer's lines, and empty ones for tiles to hang over. Returns the layers."""
     layers, step = 1, 2 * (count + SIDE)
     for line in range(count):
         layers = max(layers, buffer.counts[line])

@@ -1,4 +1,4 @@
-"""Guided local search: removes the overlap at a fixed length, one part at a time.
+"""Removes the overlap at a fixed length by guided local search, one part at a time.
 
 A sweep moves each overlapping part to its cheapest place. Then the weights of the pairs that still
 overlap grow and all others fade, until staying costs a part more than leaving.
@@ -22,6 +22,7 @@ from packbench.solvers.nesting.overlap.separation.state import (
     meeting,
     put,
     random_below,
+    random_pose,
     swept_box,
     weight,
 )
@@ -42,9 +43,9 @@ _MIN_FADE = 1e-20
 
 @inner_kernel
 def _settle(state: State, tables: Tables, part: int, pose: int, x: int, y: int) -> None:
-    """Put a lifted part down, and note what it overlaps."""
+    """Puts a lifted part down, and notes what it overlaps."""
     box = swept_box(tables.poses[pose], x, y, 0, 0)
-    for first in range(0, state.parts, LANES):
+    for first in range(0, state.parts if part >= state.fixed else 0, LANES):
         others = meeting(state, first, box)
         while others:
             other = first + trailing_zeros(others)
@@ -69,7 +70,7 @@ def _return_to_best(state: State, tables: Tables) -> None:
 
 @inline_kernel
 def _drop_overlaps(state: State, part: int) -> float:
-    """Forget the part's overlaps, and give their weighted cost."""
+    """Forgets the part's overlaps, and returns their weighted cost."""
     cost = 0.0
     for at in range(state.overlap_count - 1, -1, -1):
         pair = state.overlaps[at]
@@ -98,7 +99,7 @@ def _move(state: State, tables: Tables, part: int) -> None:
         level = 0
     promising = cost > _PROMISE * state.elsewhere[part]
     if cost > 0 and (promising or random_below(state, _SCAN_ANYWAY) == 0):
-        other_pose = tables.poses[pose].first + random_below(state, tables.poses[pose].count)
+        other_pose = random_pose(state, tables.poses[pose])
         spot = scan(state, tables, part, other_pose, cost)
         state.elsewhere[part] = min(spot[0], 0.5 * (spot[0] + state.elsewhere[part]))
         if spot[0] < cost:
@@ -131,7 +132,7 @@ def _reweigh(state: State) -> None:
 def _queue_overlapping(state: State) -> None:
     for at in range(state.overlap_count):
         for part in (state.overlaps[at].one, state.overlaps[at].other):
-            if not state.is_queued[part]:
+            if not state.is_queued[part] and part >= state.fixed:
                 state.is_queued[part] = 1
                 swap = random_below(state, state.queue_length + 1)
                 state.queue[state.queue_length] = state.queue[swap]
@@ -153,7 +154,7 @@ def _note_progress(state: State) -> None:
 
 
 def begin(state: State, places: np.ndarray, length: int, strikes: int) -> None:
-    """Start an attempt to separate the parts, which fails after so many strikes in a row."""
+    """Starts an attempt to separate the parts, which fails after so many strikes in a row."""
     state["max_strikes"] = strikes
     state["best"][: len(places)] = places
     state["weights"][: len(places), : len(places)] = 0
@@ -165,7 +166,7 @@ def begin(state: State, places: np.ndarray, length: int, strikes: int) -> None:
 
 @no_alloc_kernel
 def separate(state: State, tables: Tables, last_move: int, last_work: int) -> int:
-    """Carry the attempt on, until it ends or the counts of moves or of table work reach these.
+    """Carries the attempt on, until it ends or the counts of moves or table work reach these.
 
     Where it pauses has no effect on its course.
     """

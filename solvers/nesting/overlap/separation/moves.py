@@ -1,4 +1,4 @@
-"""Finds a better place for one part, near where it lies or anywhere on the strip."""
+"""Finds a better place for one part, near where it lies or anywhere on the stock."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ from packbench.solvers.nesting.overlap.separation.state import (
     X,
     Y,
     is_lifted,
+    limits_of,
     random_below,
 )
 
@@ -32,6 +33,8 @@ _MAX_STEPS = 3
 _EXPECTED_GAIN = 2.0
 # The share of scans on a long strip that look around the part, and not at a random stretch.
 _NEAR_SHARE = 0.5
+# The share of scans that keep to the part's own sheet. The others draw any sheet.
+_OWN_SHEET_SHARE = 0.3
 # The cheapest tiles of a scan from which to descend: more find tighter gaps, at a descent each.
 _CANDIDATES = 2
 # A hole with less room to spare than this many steps of the lattice may be missed by a scan.
@@ -40,13 +43,13 @@ _SNUG = 2
 
 @inline_kernel
 def finer(level: int) -> int:
-    """Descents use the even levels alone, so that fewer tables are built."""
+    """Returns the next level of a descent. Only even ones are used, so fewer tables are built."""
     return (level - 1) & ~1
 
 
 @inline_kernel
 def _cheapest(state: State, costs: Any, preferred: int) -> tuple[float, int]:
-    """The least cost and its lane. Ties go to the preferred lane, or else to a random one."""
+    """Returns the least cost and its lane. Ties go to the preferred lane, or a random one."""
     cost = reduce_min(costs)
     ties = ~less_mask(broadcast(cost), costs)
     start = preferred if (ties >> preferred) & 1 else random_below(state, LANES)
@@ -57,21 +60,21 @@ def _cheapest(state: State, costs: Any, preferred: int) -> tuple[float, int]:
 def descend(
     state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limit: float
 ) -> Spot:
-    """Go to the cheapest point of ever finer tiles around (x, y).
+    """Goes to the cheapest point of ever finer tiles around (x, y).
 
     It gives up, with an estimate above `limit`, once finer tiles are unlikely to get below that.
     """
-    rightmost, highest = state.length - tables.poses[pose].width, tables.poses[pose].highest
-    steps = 0
+    limits = limits_of(state, tables, pose, x >> state.shift)
+    (leftmost, rightmost, highest), steps = limits, 0
     while True:
         extent, lean = (SIDE - 1) << level, random_below(state, 4)
-        left = max(0, min(x - ((3 + (lean & 1)) << level), rightmost - extent))
+        left = max(leftmost, min(x - ((3 + (lean & 1)) << level), rightmost - extent))
         bottom = max(0, min(y - ((3 + (lean >> 1)) << level), highest - extent))
         here = min((x - left) >> level, SIDE - 1) * SIDE + min((y - bottom) >> level, SIDE - 1)
-        costs = tile_costs(state, tables, part, pose, left, bottom, level)
+        costs = tile_costs(state, tables, part, pose, left, bottom, level, limits)
         cost, lane = _cheapest(state, costs, here)
         x, y = left + (lane // SIDE << level), bottom + (lane % SIDE << level)
-        at_side = (x == left and x > 0) or (x == left + extent and x < rightmost)
+        at_side = (x == left and x > leftmost) or (x == left + extent and x < rightmost)
         at_end = (y == bottom and y > 0) or (y == bottom + extent and y < highest)
         if (at_side or at_end) and cost > 0 and steps < _MAX_STEPS:
             steps += 1
@@ -86,7 +89,7 @@ def descend(
 
 @inline_kernel
 def _block_start(state: State, last: int, tiles: int, level: int, around: int) -> int:
-    """Where a row or column of tiles starts, such that the walls get their share of visits."""
+    """Returns where a row or column of tiles starts, such that the walls get their visits."""
     extent = (tiles * SIDE) << level
     if extent <= last:
         middle = around if around >= 0 else random_below(state, last + 1)
@@ -97,8 +100,8 @@ def _block_start(state: State, last: int, tiles: int, level: int, around: int) -
 
 
 @inline_kernel
-def _snug_hole(state: State, tables: Tables, pose: int) -> tuple[int, int]:
-    """The x and y that centre the pose in a hole that it nearly fills, or -1 if this draw has none.
+def _snug_hole(state: State, tables: Tables, pose: int, sheet: int) -> tuple[int, int]:
+    """Returns the x and y that centre the pose in a hole that it nearly fills, or else -1.
 
     No slope leads there: off centre on both axes, the shortest way out is through the host.
     """
@@ -106,33 +109,41 @@ def _snug_hole(state: State, tables: Tables, pose: int) -> tuple[int, int]:
     for turn in range(state.parts):
         host = (start + turn) % state.parts
         its = tables.poses[state.places[host, POSE]]
-        if its.holes and not is_lifted(state, host):
+        if (
+            its.holes
+            and not is_lifted(state, host)
+            and state.places[host, X] >> state.shift == sheet
+        ):
             hole = tables.outlines.holes[its.first_hole + random_below(state, its.holes)]
             across = hole[2] - hole[0] - (own.right - own.left)
             up = hole[3] - hole[1] - (own.top - own.bottom)
             if min(across, up) >= -2 and min(across, up) < _SNUG << own.level:
                 x = state.places[host, X] + hole[0] + across // 2 - own.left
                 y = state.places[host, Y] + hole[1] + up // 2 - own.bottom
-                return x, y
+                return max(x, sheet << state.shift), y
     return -1, -1
 
 
 @inner_kernel
 def scan(state: State, tables: Tables, part: int, pose: int, limit: float) -> Spot:
-    """Scan the strip, or a part of a large one, on a lattice, and descend from the best tiles."""
-    level, highest = int64(tables.poses[pose].level), tables.poses[pose].highest
-    rightmost, shift = state.length - tables.poses[pose].width, level + 3
+    """Scans a sheet, or a part of a large one, on a lattice, and descends from the best tiles."""
+    own_x, own_y = state.places[part, X], state.places[part, Y]
+    sheet = own_sheet = own_x >> state.shift
+    if state.sheets > 1 and random_below(state, 100) >= 100 * _OWN_SHEET_SHARE:
+        sheet = random_below(state, state.sheets)
+    limits, level = limits_of(state, tables, pose, sheet), int64(tables.poses[pose].level)
+    (leftmost, rightmost, highest), shift = limits, level + 3
     best, tiles = (OUT_OF_BOUNDS, 0, 0), MAX_TILES
-    if rightmost < 0:
+    if rightmost < leftmost or highest < 0:
         return best
-    across, up = (rightmost >> shift) + 1, (highest >> shift) + 1
+    across, up = (rightmost - leftmost >> shift) + 1, (highest >> shift) + 1
     up = min(up, max(int(np.sqrt(tiles)), tiles // across))
     across = min(across, tiles // up)
-    own_x, own_y = state.places[part, X], state.places[part, Y]
-    near = random_below(state, 100) < 100 * _NEAR_SHARE
-    left = _block_start(state, rightmost, across, level, own_x if near else -1)
+    near = random_below(state, 100) < 100 * _NEAR_SHARE and sheet == own_sheet
+    around = own_x - leftmost if near else -1
+    left = leftmost + _block_start(state, rightmost - leftmost, across, level, around)
     bottom = _block_start(state, highest, up, level, own_y if near else -1)
-    fill_field(state, tables, part, pose, left, bottom, across, up)
+    fill_field(state, tables, part, pose, left, bottom, across, up, limits)
     if pose == state.places[part, POSE]:  # Its own place is known already.
         own_column, own_row = (own_x - left) >> level, (own_y - bottom) >> level
         for column in range(max(0, own_column), min(own_column + 2, across * SIDE)):
@@ -156,7 +167,7 @@ def scan(state: State, tables: Tables, part: int, pose: int, limit: float) -> Sp
         if spot[0] < best[0]:
             best = spot
     if len(tables.outlines.holes) and best[0] > 0:
-        x, y = _snug_hole(state, tables, pose)
+        x, y = _snug_hole(state, tables, pose, sheet)
         if x >= 0:
             spot = descend(state, tables, part, pose, x, y, int64(0), min(limit, best[0]))
             if spot[0] < best[0]:

@@ -1,4 +1,4 @@
-"""What a part would pay for its overlaps, at one point or at 64 points at once.
+"""Works out what a part would pay for its overlaps, at one point or at 64 points at once.
 
 The depth of an overlap is the shortest move along a row or a column that ends it. It is exact at
 level 0. Above that, the nearest line of the table stands in for the point's own.
@@ -36,7 +36,7 @@ from packbench.solvers.nesting.overlap.raster.tiles import (
 )
 from packbench.solvers.nesting.overlap.separation.state import (
     POSE,
-    Pose,
+    Limits,
     State,
     X,
     Y,
@@ -65,7 +65,7 @@ def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
 
 @inline_kernel
 def pair_cost(state: State, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
-    """Before weights. The two boxes must overlap."""
+    """Returns the cost of an overlap before weights. The two boxes must overlap."""
     fixed = int64(state.places[other, POSE])
     way = -1 if pose > fixed else 1
     dx, dy = way * (x - state.places[other, X]), way * (y - state.places[other, Y])
@@ -77,7 +77,7 @@ def pair_cost(state: State, tables: Tables, pose: int, x: int, y: int, other: in
 
 @inline_kernel
 def _seen_by_table(offset: int, level: int, swapped: bool) -> int:
-    """Where a tile starts, in a table in which the other part may be the one that moves."""
+    """Returns where a tile starts in a table, in which the other part may be the moving one."""
     return -offset - ((SIDE - 1) << level) if swapped else offset
 
 
@@ -90,7 +90,7 @@ def _line_at(lines: Lines, offset: int, level: int) -> int:
 def _tile_depths(
     state: State, spans: Spans, slot: Slot, dx: int, dy: int, level: int, swapped: bool
 ) -> Any:
-    """For the tile whose first point is at this offset from the fixed part."""
+    """Returns the depths on the tile whose first point is at this offset from the fixed part."""
     dx, dy = _seen_by_table(dx, level, swapped), _seen_by_table(dy, level, swapped)
     stride = broadcast(np.int16(1 << level))
     sideways = upright = broadcast(np.int16(0))
@@ -114,10 +114,10 @@ def _tile_depths(
 
 
 @inline_kernel
-def _walls(state: State, pose: Pose, x: int, y: int, level: int) -> Any:
-    """Nothing for the tile's points that keep the part on the strip, a vast cost for the rest."""
-    last_column = min(SIDE, (state.length - pose.width - x) >> level)
-    last_row = min(SIDE, (pose.highest - y) >> level)
+def _walls(limits: Limits, x: int, y: int, level: int) -> Any:
+    """Returns a vast cost for the tile's points that are beyond the limits, and 0 for others."""
+    last_column = min(SIDE, (limits[1] - x) >> level)
+    last_row = min(SIDE, (limits[2] - y) >> level)
     beyond = maximum(
         load(_COLUMN, 0) - broadcast(np.int16(last_column)),
         load(_ROW, 0) - broadcast(np.int16(last_row)),
@@ -138,11 +138,11 @@ def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None
 
 @inline_kernel
 def tile_costs(
-    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int
+    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limits: Limits
 ) -> Any:
-    """The costs of the lifted part on the tile that starts at (x, y)."""
+    """Returns the costs of the lifted part on the tile that starts at (x, y)."""
     own, extent = tables.poses[pose], (SIDE - 1) << level
-    costs, box = _walls(state, own, x, y, level), swept_box(own, x, y, extent, extent)
+    costs, box = _walls(limits, x, y, level), swept_box(own, x, y, extent, extent)
     for first in range(0, state.parts, LANES):
         # Waiting for memory takes longer than the sums, so ask for all neighbours' lines at once.
         others = ahead = meeting(state, first, box)
@@ -169,15 +169,23 @@ def tile_costs(
 
 @inline_kernel
 def fill_field(
-    state: State, tables: Tables, part: int, pose: int, x: int, y: int, across: int, up: int
+    state: State,
+    tables: Tables,
+    part: int,
+    pose: int,
+    x: int,
+    y: int,
+    across: int,
+    up: int,
+    limits: Limits,
 ) -> None:
-    """Write to `field` the costs on a block of tiles at the pose's own level, column by column."""
+    """Writes to `field` the costs on a block of tiles at the pose's own level, by columns."""
     own = tables.poses[pose]
     level = int64(own.level)
     shift, stride = level + 3, 1 << level
     for column in range(across):
         for row in range(up):
-            walls = _walls(state, own, x + (column << shift), y + (row << shift), level)
+            walls = _walls(limits, x + (column << shift), y + (row << shift), level)
             store(state.field, (column * up + row) * LANES, walls)
     box = swept_box(own, x, y, (across << shift) - stride, (up << shift) - stride)
     for first in range(0, state.parts, LANES):

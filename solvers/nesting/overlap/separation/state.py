@@ -1,4 +1,4 @@
-"""The state of one search: where the parts lie, which of them overlap, and the pairs' weights.
+"""Holds the state of one search: where the parts lie, which of them overlap, and the pairs' weights.
 
 It is one record of fixed size, so that kernels hand each other a single pointer.
 """
@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from packbench.solvers.kernels import rng
 from packbench.solvers.kernels.jit import inline_kernel, int64
 from packbench.solvers.kernels.simd import less_mask
 from packbench.solvers.nesting.overlap.raster.tiles import LANES, broadcast, load
 
 POSE, X, Y = range(3)
 MAX_PARTS = 24 * LANES
+MAX_SHEETS = 64
 MAX_TILES = 64
-"""In one scan for a new place. More see farther, and make fewer moves a second."""
+"""A scan for a new place looks at so many tiles. More see farther, but make fewer moves."""
 _FAR = 2**31 - 1
 # Parts whose numbers differ by this share their weights, which bounds the table and does no harm.
 WEIGHT_ROWS = 256
@@ -34,10 +36,15 @@ _STATE = np.dtype(
         ("overlaps", _OVERLAP, 8 * MAX_PARTS),
         ("queue", np.int16, MAX_PARTS),
         ("is_queued", np.uint8, MAX_PARTS),
+        ("kinds", np.int32, MAX_SHEETS),  # The kind of each sheet. A strip is a single sheet.
+        ("sheets", np.int64),
+        ("shift", np.int64),  # Sheet s starts at an x of s times 2 to this power.
         ("parts", np.int64),
-        ("length", np.int64),
+        ("fixed", np.int64),  # The first so many parts are obstacles, which never move.
+        ("length", np.int64),  # The length to which the last sheet is cut.
+        ("slanting", np.int64),  # The percentage of scans that try any pose, upright or not.
         ("knee", np.int64),  # The depth up to which the cost of an overlap rises steeply.
-        ("random", np.uint64),
+        ("random", np.uint64, 1),
         ("overlap_count", np.int64),
         ("queue_length", np.int64),
         ("moves", np.int64),
@@ -54,23 +61,44 @@ State = Any
 Pose = Any
 """A record of type `POSE_RECORD`."""
 Box = tuple[int, int, int, int]
+Limits = tuple[int, int, int]
 
 
 def new_state(first_poses: NDArray[np.int64], seed: int) -> NDArray[np.void]:
-    """An array of one state: unlike a bare record, it can still be written after pickling."""
+    """Returns an array of one state, which unlike a bare record stays writable when pickled."""
     states = np.zeros(1, _STATE)
     state = states[0]
     state["parts"], state["random"], state["fade"] = len(first_poses), seed, 1
-    state["lefts"][:] = _FAR
+    state["sheets"], state["shift"] = 1, 32
+    lift_all(state)
     state["places"][: len(first_poses), POSE] = first_poses
     return states
 
 
+def lift_all(state: State) -> None:
+    state["lefts"][:] = _FAR
+
+
+@inline_kernel
+def limits_of(state: State, tables: Any, pose: int, sheet: int) -> Limits:
+    """Returns the least x, the greatest x and the greatest y of a pose on a sheet."""
+    kind, leftmost = state.kinds[sheet], sheet << state.shift
+    across = int64(tables.room[kind, pose, 0])
+    if sheet == state.sheets - 1:
+        across = min(across, state.length - tables.poses[pose].width)
+    return leftmost, leftmost + across, int64(tables.room[kind, pose, 1])
+
+
+@inline_kernel
+def random_pose(state: State, pose: Pose) -> int:
+    """Returns any pose of the same part, and most often an upright one."""
+    slanting = pose.count > pose.upright and random_below(state, 100) < state.slanting
+    return int64(pose.first + random_below(state, pose.count if slanting else pose.upright))
+
+
 @inline_kernel
 def random_below(state: State, bound: int) -> int:
-    """From the high bits of Knuth's 64-bit linear congruential generator."""
-    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int64(state.random >> np.uint64(32)) * bound >> 32
+    return rng.random_below(state.random, bound)
 
 
 @inline_kernel
@@ -97,13 +125,13 @@ def put(state: State, poses: NDArray[np.void], part: int, pose: int, x: int, y: 
 
 @inline_kernel
 def swept_box(pose: Pose, x: int, y: int, across: int, up: int) -> Box:
-    """The box that the pose covers as it moves right and up from (x, y)."""
+    """Returns the box that the pose covers as it moves right and up from (x, y)."""
     return x + pose.left, y + pose.bottom, x + across + pose.right, y + up + pose.top
 
 
 @inline_kernel
 def meeting(state: State, first: int, box: Box) -> int:
-    """A bit for each of the 64 parts from `first` on whose box overlaps this one."""
+    """Returns a bit for each of the 64 parts from `first` on whose box overlaps this one."""
     left, bottom, right, top = box
     return (
         less_mask(load(state.lefts, first), broadcast(np.int32(right)))
