@@ -13,10 +13,11 @@ from packbench.problems.errors import InputError
 from packbench.problems.nesting import Instance, Layout, Part
 from packbench.solvers.contract import Budget, Context
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.nesting.geometry.box_columns import NOTHING, in_columns
+from packbench.solvers.nesting.geometry.box_columns import in_columns, tightest_poses
+from packbench.solvers.nesting.geometry.poses import Arrangement
 from packbench.solvers.nesting.order_search.criteria import Criterion
 from packbench.solvers.nesting.order_search.decoder import Batch, DecoderPool
-from packbench.solvers.nesting.order_search.shapes import MAX_POSES, Arrangement, Poses, Shapes
+from packbench.solvers.nesting.order_search.shapes import MAX_POSES, CoveredPoses, Shapes, on_strip
 from packbench.solvers.parameters import in_range
 
 # Workers come back this often, so that a run can be stopped. More often costs round trips.
@@ -29,11 +30,15 @@ Order = IntArray
 Swap = tuple[int, int]
 """Two copies, the lower number first."""
 
+NOTHING = Arrangement(np.empty(0, np.int64), np.empty((0, 2)))
+
 
 class Orders:
     """The orders of one run. It decodes them, counts them and reports each new best layout."""
 
-    def __init__(self, poses: Poses, shapes: Shapes, criterion: Criterion, run: Context) -> None:
+    def __init__(
+        self, poses: CoveredPoses, shapes: Shapes, criterion: Criterion, run: Context
+    ) -> None:
         instance = poses.instance
         self.best, self.best_length = NOTHING, math.inf
         self.begun = NOTHING, _kinds(instance)
@@ -74,7 +79,7 @@ class Orders:
         lengths = [math.inf] * len(orders)
         for index, arrangement in sorted(decoded.items()):
             self._run.spend()
-            length = self._poses.length(arrangement)
+            length = self._poses.length(arrangement) + 2 * self._poses.instance.margin
             lengths[index] = round(length / self._grain) * self._grain
             if length < self.best_length - self._grain:
                 self.best, self.best_length = arrangement, length
@@ -93,7 +98,7 @@ class Orders:
                 run.map(self._decoders, batches) if len(kinds) > 1 else [self._decoders(batches[0])]
             )
             for queue, arrangements in zip(queues, results, strict=True):
-                for arrangement in arrangements:
+                for arrangement in map(on_strip, arrangements):
                     placed = len(arrangement.poses)
                     if placed == len(self._kinds):
                         decoded[queue.pop(0)] = arrangement
@@ -133,21 +138,28 @@ class OrderSearch(ABC):
         self.solve(Instance(1.0, (triangle,)), Context(Budget(evaluations=1)))
 
     def solve(self, instance: Instance, run: Context) -> Layout:
-        poses = Poses(instance, self.free_angles)
+        poses = CoveredPoses(instance, self.free_angles)
         covers = list(takewhile(lambda _: run.has_budget(), poses.covers(self.vertices)))
         # Columns stand in when time runs out. They also win on a few equal rectangles, whose no-fit
         # polygons have no vertex that lays them side by side.
-        best = columns = in_columns(poses, _kinds(instance))
+        best = columns = completed(poses, NOTHING, _kinds(instance))
         if run.has_budget():
             orders = Orders(poses, poses.shapes(covers), Criterion(self.criterion), run)
             self.search(orders, run)
-            begun, rest = orders.begun
-            found = in_columns(poses, rest, begun) if orders.best is NOTHING else orders.best
+            found = completed(poses, *orders.begun) if orders.best is NOTHING else orders.best
             best = min(found, columns, key=poses.length)
         layout = poses.layout(best)
         if run.best is None or layout != run.best.plan:
-            run.report(layout, poses.length(best))
+            run.report(layout, poses.length(best) + 2 * instance.margin)
         return layout
+
+
+def completed(poses: CoveredPoses, begun: Arrangement, kinds: IntArray) -> Arrangement:
+    """Returns an unfinished arrangement with these kinds in columns to its right."""
+    rest = in_columns(poses, tightest_poses(poses)[kinds], poses.width, poses.clearance)
+    start = poses.length(begun) + poses.clearance if len(begun.poses) else 0.0
+    corners = np.vstack((begun.corners, rest.corners + (start, 0)))
+    return Arrangement(np.concatenate((begun.poses, rest.poses)), corners)
 
 
 def swapped(order: Order, swap: Swap) -> Order:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from packbench.solvers.kernels.arrays import IntArray
+from packbench.solvers.nesting.geometry.poses import Arrangement
 from packbench.solvers.nesting.order_search.criteria import Criterion
 from packbench.solvers.nesting.order_search.layout_nfp import Decoding, Tables
 from packbench.solvers.nesting.order_search.nfp import COLUMNS
 from packbench.solvers.nesting.order_search.placement import place_parts
-from packbench.solvers.nesting.order_search.shapes import Arrangement, Shapes
+from packbench.solvers.nesting.order_search.shapes import Shapes
 
 # Rows of 56 bytes for no-fit polygons; frontiers get a quarter as many. Memory is taken only as
 # they fill. When either is full, both start afresh, which costs time and changes no result.
