@@ -71,8 +71,9 @@ class LocalNode:
         facts = {"pid": process.pid, "born": process.create_time(), "scratch": str(scratch)}
         self.state.write_text(json.dumps(facts))
         try:
-            _wait_until_ready(process, log)
-            return head or (scratch / "ray_current_cluster").read_text().strip()
+            _wait_for_text(process, log, log, _READY)
+            # A head writes its address only after it says that it has started.
+            return head or _wait_for_text(process, log, scratch / "ray_current_cluster", ":")
         except BaseException:
             self.stop()
             raise
@@ -119,9 +120,12 @@ def _require_token(token: Path, *, create: bool) -> None:
     token.write_text(secrets.token_hex(32))
 
 
-def _wait_until_ready(process: psutil.Popen, log: Path) -> None:
+def _wait_for_text(process: psutil.Popen, log: Path, file: Path, text: str) -> str:
+    """Waits until the starting node has written the text to a file, and returns that file."""
     deadline = time.monotonic() + START_SECONDS
-    while _READY not in (output := log.read_text(errors="replace")):
+    while not (file.exists() and text in (content := file.read_text(errors="replace"))):
         if process.poll() is not None or time.monotonic() > deadline:
-            raise private_ray.start_failure(log.parent, "\n".join(output.splitlines()[-8:]))
+            last_lines = log.read_text(errors="replace").splitlines()[-8:]
+            raise private_ray.start_failure(log.parent, "\n".join(last_lines))
         time.sleep(0.1)
+    return content.strip()

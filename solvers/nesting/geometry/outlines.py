@@ -40,7 +40,7 @@ def covering_mesh(
     left, bottom, right, top = polygon.bounds
     box = shapely.box(left - growth, bottom - growth, right + growth, top + growth)
     polygon = shapely.simplify(polygon, 0)
-    exact = shapely.get_num_coordinates(polygon) <= min(FEW_VERTICES, max_vertices + 1)
+    exact = _count(polygon) <= min(FEW_VERTICES, max_vertices)
     for attempt in range(0 if exact else 1, _TRIES):
         slack = tolerance * 2 ** (attempt - 1) if attempt else 0.0
         cover = _cover(polygon, box, growth, slack, max_vertices)
@@ -55,14 +55,14 @@ def _cover(
     polygon: shapely.Polygon, box: shapely.Polygon, growth: float, slack: float, max_vertices: int
 ) -> shapely.Polygon | None:
     cover = shapely.simplify(polygon, slack) if slack else polygon
-    if shapely.get_num_coordinates(cover) > max_vertices + 1:
+    if _count(cover) > max_vertices:
         return None
     if growth or slack:
         limit = _MITRE_LIMIT if growth > slack else 2.0
         cover = cover.buffer(growth + 1.01 * slack, join_style="mitre", mitre_limit=limit)
         # Cutting back to the box keeps the exact fits of parts with straight sides.
         cover = shapely.simplify(cover.intersection(box), 0)
-        if cover.geom_type != "Polygon":
+        if cover.geom_type != "Polygon" or (not growth and _count(cover) > max_vertices):
             return None
         shapely.prepare(cover)
         shapely.prepare(boundary := cover.boundary)
@@ -71,6 +71,10 @@ def _cover(
             return None
     # A hole that touches the outline leaves a point with no inside.
     return cover if cover.boundary.is_simple else None
+
+
+def _count(polygon: shapely.Polygon) -> int:
+    return int(shapely.get_num_coordinates(polygon) - shapely.get_num_interior_rings(polygon)) - 1
 
 
 def _mesh(polygon: shapely.Polygon) -> Mesh | None:

@@ -22,7 +22,7 @@ _SHARPEST_TURN = math.pi / 2 + 1e-6
 
 
 def convex_pieces(mesh: Mesh) -> tuple[Numbers, Numbers]:
-    """Returns the pieces' points, anticlockwise and one piece after another, and where each starts."""
+    """Returns the pieces' points, anticlockwise and piece by piece, and where each starts."""
     return _pieces(mesh, mesh.points, monotone=False)
 
 

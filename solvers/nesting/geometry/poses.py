@@ -40,10 +40,13 @@ class Arrangement(NamedTuple):
 class Poses:
     """Holds every distinct pose. Those of one part are numbered in a row."""
 
-    def __init__(self, instance: Instance, free_angles: int = 8) -> None:
+    def __init__(self, instance: Instance, free_angles: int = 8, max_poses: int = 0) -> None:
+        """With `max_poses`, the lists of rotations are cut short to keep to it."""
         self.instance = instance
         self._max_angles = most = max(4, min(MAX_ANGLES, MAX_POSES // len(instance.parts)))
         turns = [_turns(instance, part, free_angles, most) for part in instance.parts]
+        if max_poses and sum(map(len, turns)) > max_poses:
+            turns = [each[: max_poses // len(turns)] for each in turns]
         counts = [len(each) for each in turns]
         self.first = np.cumsum([0, *counts])
         self.part = np.repeat(np.arange(len(counts)), counts)
@@ -190,7 +193,7 @@ def _turns(instance: Instance, part: Part, free_angles: int, most: int) -> list[
 
 
 def _turn(angle: float, mirrored: bool) -> Turn:
-    """Returns the turn of the part or of its mirror image that has the box of the part at `angle`."""
+    """Returns the turn of the part or its mirror image that has the part's box at `angle`."""
     return (-angle if mirrored else angle) % 360, mirrored
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from packbench.solvers.nesting.overlap.shrink import StripSearch
 
-# A search is restarted after so many failed attempts. More tell its promise better, but take longer.
+# A search is restarted after so many failed attempts. More judge it better, but take longer.
 _MAX_FAILURES = 200
 # By these shares of the budget the restarts end, and then the turns of the best searches.
 _RESTARTS_END, _TURNS_END = 0.5, 0.8

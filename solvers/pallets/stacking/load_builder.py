@@ -73,7 +73,7 @@ class LoadBuilder(BoxGeometry):
     def _first_search(self, request: FillRequest) -> _Search:
         rng, blocks = np.random.default_rng(request.seed), None
         problem = loading_problem(self, request, rng)
-        if style := table_style(problem, request, rng):
+        if style := table_style(problem, request):
             blocks = BlockSet(problem, request.counts, style)
             problem = problem._replace(table=blocks.table)
         return self._new_search(request, problem, blocks, self._kept_grids(request, rng))

@@ -18,8 +18,9 @@ from packbench.solvers.pallets.stacking.geometry import BoxGeometry
 _HEIGHT_WEIGHT = 4.0
 # The share of fills that build from both ends of an axis, and so gather the waste in the middle.
 _BOTH_WAYS = 0.9
-_CONTACT_POWER, _LOSS_POWER, _LEVEL_BONUS = 4, 2, 0.5
-_TOUCH, _HARDNESS = 0.04, 100.0
+# These powers weigh a block's contact and its loss of room. Support rewards contact by itself.
+_CONTACT_POWER, _SUPPORTED_CONTACT_POWER, _LOSS_POWER = 4, 2.7, 2
+_LEVEL_BONUS = 0.5
 # The most by which a box's value per size, as a power, and chance may sway its priority.
 _DENSITY_POWER, _NOISE = 2, 0.12
 # Blocks are neighbours within this share of the longest box.
@@ -27,7 +28,9 @@ _MARGIN = 0.1
 # A fill of this effort is long enough to pay for a table of blocks. It also keeps closer to the
 # best style, by this factor on every draw, since there are few such fills.
 _LONG_EFFORT, _LONG_SPREAD = 3000, 0.2
-_MAX_BLOCKS, _MIN_FILL, _COUNT_POWER, _WASTE_POWER = 10_000, 0.98, 0.2, 0.0
+_MAX_BLOCKS, _MIN_FILL, _COUNT_POWER = 10_000, 0.98, 0.15
+# A table with mixed blocks has at least so many blocks, and one for so much effort beyond that.
+_MIN_BLOCKS, _EFFORT_PER_BLOCK = 4000, 20
 # With more boxes than this of each type, grids alone make better loads than mixed blocks do.
 _MAX_COPIES_TO_MIX = 5.5
 # In a low load, the weight's height costs at most this share of the value of the smallest box.
@@ -81,14 +84,14 @@ def loading_problem(
     )
 
 
-def table_style(
-    problem: LoadingProblem, request: FillRequest, rng: np.random.Generator
-) -> TableStyle | None:
+def table_style(problem: LoadingProblem, request: FillRequest) -> TableStyle | None:
     """Returns how to build a table of blocks, or None if the search should do without one."""
     if request.effort < _LONG_EFFORT or problem.has_load_limits or request.low_height:
         return None
-    mixes = request.counts.mean() <= _MAX_COPIES_TO_MIX
-    return TableStyle(_MAX_BLOCKS, _MIN_FILL if mixes else 1.0, _COUNT_POWER, _WASTE_POWER)
+    if request.counts.mean() > _MAX_COPIES_TO_MIX:
+        return TableStyle(_MAX_BLOCKS, 1.0, _COUNT_POWER)
+    blocks = min(max(_MIN_BLOCKS, request.effort // _EFFORT_PER_BLOCK), _MAX_BLOCKS)
+    return TableStyle(blocks, _MIN_FILL, _COUNT_POWER)
 
 
 def _search_style(
@@ -96,6 +99,7 @@ def _search_style(
 ) -> SearchStyle:
     x, y, z, contact, loss = (spread * rng.uniform(-1, 1, 5)).tolist()
     from_deck = bool(geometry.support or geometry.has_load_limits or request.low_height)
+    power = _SUPPORTED_CONTACT_POWER if geometry.support else _CONTACT_POWER
     from_ceiling = not from_deck and spread < 1
     return SearchStyle(
         x_weight=4**x,
@@ -104,9 +108,7 @@ def _search_style(
         both_ends=bool(spread * rng.random() < _BOTH_WAYS),
         both_sides=bool(spread * rng.random() < _BOTH_WAYS),
         from_ceiling=from_ceiling,
-        contact_power=min(7, round(_CONTACT_POWER * (1 + contact / 2))),
+        contact_power=round(power * (1 + contact / 2)),
         loss_power=round(_LOSS_POWER + 1.25 * loss),
         level_bonus=_LEVEL_BONUS if geometry.support else 0.0,
-        touch=_TOUCH,
-        hardness=_HARDNESS,
     )

@@ -89,7 +89,7 @@ class Compactor:
     def compact(
         self, arrangement: Arrangement, seconds: float, max_steps: int = _MAX_STEPS
     ) -> Arrangement | None:
-        """Returns the shortest arrangement without overlap that it meets, from one with or without."""
+        """Returns the shortest valid arrangement that it meets. The first may have overlaps."""
         deadline = time.perf_counter() + seconds
         copies, corners = _Copies(self, arrangement), arrangement.corners / self.cell
         best, shortest, deepest = None, np.inf, np.inf

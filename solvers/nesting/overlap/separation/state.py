@@ -1,4 +1,4 @@
-"""Holds the state of one search: where the parts lie, which of them overlap, and the pairs' weights.
+"""Holds the state of one search: the parts' places, their overlaps and the pairs' weights.
 
 It is one record of fixed size, so that kernels hand each other a single pointer.
 """

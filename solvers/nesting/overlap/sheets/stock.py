@@ -97,7 +97,7 @@ class Stock:
 
 
 def lower_bound(instance: Instance) -> float:
-    """Returns the cost of the parts' area on the cheapest sheets, in whole sheets if all are alike."""
+    """Returns the cost of the parts' area on the cheapest sheets, or of the fewest whole ones."""
     bound, area = 0.0, instance.part_area
     for sheet in sorted(instance.sheets, key=_rate):
         covered = min(area, sheet.area * (sheet.quantity or math.inf))

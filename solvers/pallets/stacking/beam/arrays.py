@@ -61,9 +61,6 @@ class SearchStyle(NamedTuple):
     loss_power: int
     level_bonus: float
     """This rewards a block whose top is level with a neighbour's, so that boxes can bridge them."""
-    touch: float
-    """Faces count as touching while their gap is within this share of the block's side."""
-    hardness: float
 
 
 class BlockTable(NamedTuple):

@@ -51,7 +51,6 @@ class TableStyle(NamedTuple):
     """The share of a mixed block that its boxes must fill. At 1 or more, there are only grids."""
     count_power: float
     """A block's priority is divided by this power of its boxes, to keep small boxes for last."""
-    waste_power: float = 0.0
 
 
 NO_TABLE = BlockTable(
@@ -145,7 +144,6 @@ class BlockSet:
     def _as_table(self, problem: LoadingProblem, style: TableStyle) -> BlockTable:
         boxes = self._held.sum(axis=1)
         priorities = self._priorities / boxes**style.count_power
-        priorities *= (self._rows[:, _VOLUME] / self._rows[:, :3].prod(axis=1)) ** style.waste_power
         ranked = self._by_priority = np.argsort(-priorities, kind="stable")
         rows, held = self._rows[ranked], self._held[ranked]
         entries, types = np.nonzero(held)

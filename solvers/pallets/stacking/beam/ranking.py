@@ -36,6 +36,10 @@ from packbench.solvers.pallets.stacking.beam.arrays import (
 )
 from packbench.solvers.pallets.stacking.beam.maximal_spaces import ALL_AXES, from_far_corner
 
+# Faces count as touching in part within this share of a block's side, and fully within that share
+# divided by the second number.
+_TOUCH, _HARDNESS = 0.08, 2.0
+
 LANES = 8
 _load, _broadcast, _broadcast4 = loader(LANES), broadcaster(LANES), broadcaster(4)
 
@@ -166,7 +170,7 @@ def contact_bound(problem: LoadingProblem, room: Triple, size: Triple) -> float:
     """Returns an upper bound on `contact_factor`: opposite faces touch only in a tight fit."""
     length, width, height = size
     ends, sides, base = width * height, length * height, length * width
-    stretch = 1 + problem.style.touch
+    stretch = 1 + _TOUCH
     tight = (
         (ends if length * stretch >= room[0] else 0.0)
         + (sides if width * stretch >= room[1] else 0.0)
@@ -189,9 +193,9 @@ def contact_factor(
     """Returns the factor for the share of the block's surface that touches something."""
     (x, y, z), (length, width, height), style = low, size, problem.style
     per_x, per_y, per_z = (
-        1 / (style.touch * length),
-        1 / (style.touch * width),
-        1 / (style.touch * height),
+        1 / (_TOUCH * length),
+        1 / (_TOUCH * width),
+        1 / (_TOUCH * height),
     )
     zero, one = _broadcast(np.float32(0)), _broadcast(np.float32(1))
     areas = level_edges = zero
@@ -201,23 +205,16 @@ def contact_factor(
         upward = _overlaps(neighbours, 2, first, z, height)
         gap = minimum(along * _broadcast(np.float32(per_x)), across * _broadcast(np.float32(per_y)))
         gap = minimum(gap, upward * _broadcast(np.float32(per_z)))
-        nearness = minimum(one, maximum(zero, one + gap) * _broadcast(np.float32(style.hardness)))
+        nearness = minimum(one, maximum(zero, one + gap) * _broadcast(np.float32(_HARDNESS)))
         along, across, upward = maximum(along, zero), maximum(across, zero), maximum(upward, zero)
         areas = areas + nearness * (along * (across + upward) + across * upward)
         step = _load(neighbours[Z2], first) - _broadcast(np.float32(z + height))
         level_edges = level_edges + nearness * maximum(zero, one - step * step) * (along + across)
-    h = style.hardness
     touched = (
         reduce_sum(areas)
-        + width
-        * height
-        * (_nearness(x * per_x, h) + _nearness((problem.length - x - length) * per_x, h))
-        + length
-        * height
-        * (_nearness(y * per_y, h) + _nearness((problem.width - y - width) * per_y, h))
-        + length
-        * width
-        * (_nearness(z * per_z, h) + _nearness((problem.height - z - height) * per_z, h))
+        + width * height * (_nearness(x * per_x) + _nearness((problem.length - x - length) * per_x))
+        + length * height * (_nearness(y * per_y) + _nearness((problem.width - y - width) * per_y))
+        + length * width * (_nearness(z * per_z) + _nearness((problem.height - z - height) * per_z))
     )
     share = min(1.0, 0.5 * touched / (length * (width + height) + width * height))
     factor = _power(share, style.contact_power)
@@ -228,5 +225,5 @@ def contact_factor(
 
 
 @inline_kernel
-def _nearness(gap: float, h: float) -> float:
-    return min(1.0, max(0.0, 1 - gap) * h)
+def _nearness(gap: float) -> float:
+    return min(1.0, max(0.0, 1 - gap) * _HARDNESS)

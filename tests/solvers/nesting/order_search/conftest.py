@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from packbench.problems.nesting.instance import Ring, turned
 from packbench.solvers.kernels.arrays import FloatArray, IntArray
+from packbench.solvers.nesting.geometry.poses import Arrangement
 from packbench.solvers.nesting.order_search.criteria import (
     AREA,
     CENTRE,
@@ -19,7 +20,7 @@ from packbench.solvers.nesting.order_search.criteria import (
     TIE,
     Criterion,
 )
-from packbench.solvers.nesting.order_search.shapes import Arrangement, Poses
+from packbench.solvers.nesting.order_search.shapes import CoveredPoses
 
 # As shares of the strip's width: how deep a point must be to count as inside, and the grid that
 # edges are snapped to where they meet.
@@ -34,20 +35,18 @@ def reference_decoder():
 
 
 class ReferenceDecoder:
-    def __init__(self, poses: Poses, criterion: Criterion) -> None:
+    def __init__(self, poses: CoveredPoses, criterion: Criterion) -> None:
         self._poses, self._criterion = poses, criterion
         self._pieces = [pieces for cover in poses.covers() for pieces in cover]
         self._depth = _DEPTH * poses.width
         self._no_fit = cache(self._make_no_fit)
 
     def decode(self, order: IntArray) -> Arrangement:
-        poses = [min(self._poses.of_kind(order[0]), key=self._rounded_length)]
+        poses = [min(self._poses.of(order[0]), key=self._rounded_length)]
         positions = [np.zeros(2)]
         for kind, rule in zip(order[1:], self._criterion.rules(len(order))[1:], strict=True):
             layout = Arrangement(np.array(poses), np.array(positions))
-            options = np.vstack(
-                [self._scored(layout, pose, rule) for pose in self._poses.of_kind(kind)]
-            )
+            options = np.vstack([self._scored(layout, pose, rule) for pose in self._poses.of(kind)])
             for scores in range(4):
                 least = options[:, scores].min() + TIE * self._poses.width
                 options = options[options[:, scores] <= least]
@@ -57,14 +56,16 @@ class ReferenceDecoder:
 
     def _scored(self, layout: Arrangement, pose: int, rule: int) -> FloatArray:
         """A row for each candidate: the rule's value, its tie-breaker, x, y and the pose."""
-        width, size = self._poses.width, self._poses.sizes[pose]
-        low = layout.positions.min(axis=0)
-        high = (layout.positions + self._poses.sizes[layout.poses]).max(axis=0)
+        width, size = self._poses.width, self._poses.size[pose]
+        low = layout.corners.min(axis=0)
+        high = (layout.corners + self._poses.size[layout.poses]).max(axis=0)
         points = self._candidates(layout, pose, high[1] - width, low[1] + width - size[1])
         length, height = (np.maximum(high, points + size) - np.minimum(low, points)).T
         distance = np.hypot(*((low + high) / 2 - (points + size / 2)).T)
         if rule == HULL:
-            placed = np.vstack([self._outline(own) + at for own, at in zip(*layout, strict=True)])
+            placed = np.vstack(
+                [self._outline(own) + at for own, at in zip(*layout[:2], strict=True)]
+            )
             outline = self._outline(pose)
             joined = [shapely.linestrings(np.vstack((placed, outline + at))) for at in points]
             value = shapely.area(shapely.convex_hull(joined)) / width
@@ -76,7 +77,7 @@ class ReferenceDecoder:
     def _candidates(self, layout: Arrangement, pose: int, bottom: float, top: float) -> FloatArray:
         """Vertices and crossings of the no-fit polygons and the two limits, inside no polygon."""
         polygons = [self._no_fit(int(fixed), pose) for fixed in layout.poses]
-        moved = list(zip(polygons, layout.positions, strict=True))
+        moved = list(zip(polygons, layout.corners, strict=True))
         ends = np.vstack([edges + at for (edges, _), at in moved])
         insides = [shapely.transform(inside, at.__add__) for (_, inside), at in moved]
         left, right = ends[..., 0].min() - 1, ends[..., 0].max() + 1
@@ -105,11 +106,13 @@ class ReferenceDecoder:
         return np.array([*_segments(lines), *points]), inside
 
     def _outline(self, pose: int) -> Ring:
-        outline = turned(self._poses.parts[pose].outline, self._poses.rotations[pose])
+        outline = turned(
+            self._poses.instance.parts[self._poses.part[pose]].outline, self._poses.angle[pose]
+        )
         return outline - outline.min(axis=0)
 
     def _rounded_length(self, pose: int) -> int:
-        return round(self._poses.sizes[pose, 0] / (TIE * self._poses.width))
+        return round(self._poses.size[pose, 0] / (TIE * self._poses.width))
 
 
 def minkowski_sums(fixed: Sequence[Ring], moving: Sequence[Ring]) -> Geometries:

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.problems.nesting import Instance, Part, check
-from packbench.solvers.nesting.geometry.box_columns import in_columns
+from packbench.solvers.nesting.geometry.poses import Arrangement
+from packbench.solvers.nesting.order_search.base import completed
 from packbench.solvers.nesting.order_search.criteria import CENTRE, LENGTH, Criterion
 from packbench.solvers.nesting.order_search.decoder import Decoder
-from packbench.solvers.nesting.order_search.shapes import Arrangement, Poses
+from packbench.solvers.nesting.order_search.shapes import CoveredPoses, on_strip
 
 seeds = st.integers(0, 10**6)
 
@@ -45,11 +46,11 @@ def decoder(poses, criterion=Criterion.HYBRID, **options):
 
 def assert_same(first, second):
     assert first.poses.tolist() == second.poses.tolist()
-    assert first.positions == pytest.approx(second.positions, abs=1e-6)
+    assert first.corners == pytest.approx(second.corners, abs=1e-6)
 
 
 def assert_feasible(poses, arrangement):
-    verdict = check(poses.instance, poses.layout(arrangement))
+    verdict = check(poses.instance, poses.layout(arrangement := on_strip(arrangement)))
     assert verdict.violations == ()
     assert verdict.objective == pytest.approx(poses.length(arrangement), rel=1e-12)
 
@@ -59,7 +60,7 @@ def assert_feasible(poses, arrangement):
 @given(seed=seeds)
 def test_it_agrees_with_the_plain_decoder(reference_decoder, criterion, seed):
     rng = np.random.default_rng(seed)
-    poses = Poses(random_instance(rng))
+    poses = CoveredPoses(random_instance(rng))
     order = random_order(poses.instance, rng)
     assert_same(
         decoder(poses, criterion).decode(order), reference_decoder(poses, criterion).decode(order)
@@ -67,7 +68,7 @@ def test_it_agrees_with_the_plain_decoder(reference_decoder, criterion, seed):
 
 
 def test_it_agrees_on_a_public_instance(reference_decoder, mirror):
-    poses = Poses(packbench.load("nesting/paper#blaz").data)
+    poses = CoveredPoses(packbench.load("nesting/paper#blaz").data)
     order = random_order(poses.instance, np.random.default_rng(0))
     assert_same(
         decoder(poses).decode(order), reference_decoder(poses, Criterion.HYBRID).decode(order)
@@ -78,7 +79,7 @@ def test_it_agrees_on_a_public_instance(reference_decoder, mirror):
 @given(seeds, st.sampled_from(Criterion), st.sampled_from([1e-4, 0.1, 1, 1e6]), st.booleans())
 def test_layouts_are_feasible_at_any_scale_and_far_from_the_origin(seed, criterion, scale, far):
     rng = np.random.default_rng(seed)
-    poses = Poses(random_instance(rng, scale, 1e7 * far))
+    poses = CoveredPoses(random_instance(rng, scale, 1e7 * far))
     assert_feasible(poses, decoder(poses, criterion).decode(random_order(poses.instance, rng)))
 
 
@@ -86,7 +87,7 @@ def test_layouts_are_feasible_at_any_scale_and_far_from_the_origin(seed, criteri
 @given(seeds)
 def test_neither_earlier_orders_nor_full_tables_change_a_decoding(seed):
     rng = np.random.default_rng(seed)
-    poses = Poses(random_instance(rng))
+    poses = CoveredPoses(random_instance(rng))
     used, cramped = decoder(poses), decoder(poses, rows=64)
     order = random_order(poses.instance, rng)
     for _ in range(4):
@@ -97,7 +98,7 @@ def test_neither_earlier_orders_nor_full_tables_change_a_decoding(seed):
 
 
 def test_a_decoding_stops_at_its_deadline_and_goes_on_later():
-    poses = Poses(packbench.load("nesting/samples#blouses", fields={"quantity": 30}).data)
+    poses = CoveredPoses(packbench.load("nesting/samples#blouses", fields={"quantity": 30}).data)
     order = random_order(poses.instance, np.random.default_rng(0))
     interrupted = decoder(poses)
     assert len(interrupted.decode(order, deadline=0).poses) < len(order)
@@ -107,11 +108,11 @@ def test_a_decoding_stops_at_its_deadline_and_goes_on_later():
 @given(seeds)
 def test_columns_finish_an_unfinished_layout(seed):
     rng = np.random.default_rng(seed)
-    poses = Poses(random_instance(rng))
+    poses = CoveredPoses(random_instance(rng))
     order = random_order(poses.instance, rng)
     done = rng.integers(len(order))
-    begun = Arrangement(*(column[:done] for column in decoder(poses).decode(order)))
-    assert_feasible(poses, in_columns(poses, order[done:], begun))
+    begun = Arrangement(*(column[:done] for column in decoder(poses).decode(order)[:2]))
+    assert_feasible(poses, completed(poses, on_strip(begun), order[done:]))
 
 
 def test_hybrid_changes_its_rule_half_way():
@@ -122,7 +123,7 @@ def test_hybrid_changes_its_rule_half_way():
 @given(seeds)
 def test_each_criterion_wins_by_its_own_measure(seed):
     parts = random_instance(np.random.default_rng(seed)).parts[:2]
-    poses = Poses(Instance(9, tuple(replace(part, quantity=1) for part in parts)))
+    poses = CoveredPoses(Instance(9, tuple(replace(part, quantity=1) for part in parts)))
     measures = []
     for criterion in ("min_convex_hull", "min_area", "min_length", "min_center_distance"):
         layout = poses.layout(decoder(poses, Criterion(criterion)).decode(np.array([0, 1])))

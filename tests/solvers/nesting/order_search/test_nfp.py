@@ -8,7 +8,7 @@ from packbench.datasets.sets.catalogue import fetch_set
 from packbench.datasets.source import Source
 from packbench.problems.nesting.instance import Instance, Part, turned
 from packbench.solvers.nesting.order_search import nfp
-from packbench.solvers.nesting.order_search.shapes import Poses
+from packbench.solvers.nesting.order_search.shapes import CoveredPoses
 
 SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]], float)
 
@@ -16,7 +16,7 @@ SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]], float)
 def no_fit_edges(fixed, moving):
     """Returns one polygon as [edge, end, axis], for the corners of the bounding boxes."""
     parts = Part("fixed", 1, fixed, (), (0.0,)), Part("moving", 1, moving, (), (0.0,))
-    poses = Poses(Instance(max(part.height(0) for part in parts), parts))
+    poses = CoveredPoses(Instance(max(part.height(0) for part in parts), parts))
     shapes = poses.shapes(list(poses.covers(max(len(fixed), len(moving), 4))))
     rows = np.empty((1024, nfp.COLUMNS))
     while (end := nfp.add_no_fit(rows, 0, shapes, 0, 1)) == nfp.FULL:

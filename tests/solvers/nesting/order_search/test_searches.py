@@ -15,7 +15,7 @@ from packbench.solvers.nesting.annealing import Annealing
 from packbench.solvers.nesting.genetic import GeneticAlgorithm, order_crossover
 from packbench.solvers.nesting.order_search.base import Orders
 from packbench.solvers.nesting.order_search.criteria import Criterion
-from packbench.solvers.nesting.order_search.shapes import Poses
+from packbench.solvers.nesting.order_search.shapes import CoveredPoses
 from packbench.solvers.nesting.tabu import TabuSearch, draw_swaps
 
 CONVEX = packbench.load("nesting/convex#convex26").data
@@ -26,7 +26,7 @@ class Displacement(Orders):
 
     def __init__(self, evaluations):
         self.run, self.calls = Context(Budget(evaluations=evaluations)), []
-        poses = Poses(CONVEX)
+        poses = CoveredPoses(CONVEX)
         super().__init__(poses, poses.shapes(list(poses.covers())), Criterion.HYBRID, self.run)
 
     def lengths(self, orders):

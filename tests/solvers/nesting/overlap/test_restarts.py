@@ -18,26 +18,26 @@ class Entrant:
         self.length = self.best = best
 
 
-def raced(lanes, failures_a_round):
+def raced(workers, failures_a_round):
     """The lengths that run in each round. The third entrant is the best."""
     lengths = (abs(number - 2) + 100 for number in count())
-    race, history = RestartSchedule(lambda: Entrant(next(lengths)), lanes), []
+    schedule, history = RestartSchedule(lambda: Entrant(next(lengths)), workers), []
     for done in range(1, ROUNDS + 1):
-        history.append([search.length for search in race.running])
-        for search in race.running:
+        history.append([search.length for search in schedule.running])
+        for search in schedule.running:
             search.failures += failures_a_round
-        race.go_on(done / ROUNDS)
+        schedule.go_on(done / ROUNDS)
     return history
 
 
-@pytest.mark.parametrize("lanes", [1, 2])
-def test_heats_lead_to_a_final_and_then_all_follow_the_winner(lanes):
-    history = raced(lanes, 40)
+@pytest.mark.parametrize("workers", [1, 2])
+def test_heats_lead_to_a_final_and_then_all_follow_the_winner(workers):
+    history = raced(workers, 40)
     heats, final = (
         {each for row in rows for each in row} for rows in (history[:50], history[51:79])
     )
     assert min(final) == 100 and 1 < len(final) < len(heats)
-    assert history[-1] == [100] * lanes
+    assert history[-1] == [100] * workers
 
 
 def test_slow_searches_are_not_restarted_but_share_early():

@@ -119,3 +119,21 @@ def test_washers_with_little_play_go_inside_each_other():
         for outer in (50, 40, 30)
     ]
     assert solved(job(*washers), 100).objective == pytest.approx(300, rel=1e-3)
+
+
+def test_free_parts_turn_off_their_starting_angles_and_gain_by_it(random_job):
+    parts = [part | {"quantity": 4} for part in random_job(5).document["parts"]]
+    square, free = (
+        solved(job(*(part | {"rotations": angles} for part in parts), strip_width=31), 200)
+        for angles in ([0, 90, 180, 270], "free")
+    )
+    assert free.objective < square.objective
+    assert any(placement.rotation % 45 > 0.01 for placement in free.plan)
+
+
+def test_a_part_is_mirrored_where_that_pays():
+    wedge = {"id": "a", "quantity": 2, "outline": [[0, 0], [50, 0], [0, 100]], "rotations": [0]}
+    other = {"id": "b", "quantity": 2, "outline": [[0, 0], [50, 100], [0, 100]], "mirror": True}
+    solution = solved(job(wedge, other), 100)
+    assert solution.objective == pytest.approx(100)
+    assert {each.part for each in solution.plan if each.mirrored} == {"b"}

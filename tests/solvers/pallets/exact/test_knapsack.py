@@ -19,7 +19,7 @@ def test_the_best_load_lies_between_its_load_and_its_ceiling(orders, data, seed,
     best = (loads[(loads @ order.sizes.T <= order.capacities[:, 0]).all(axis=1)] @ values).max()
 
     request = FillRequest(0, boxes, order.quantities, values, effort, effort, 9.0, seed, 1, None)
-    (pattern,), _, upper_bound = TwoLimitKnapsack(order)(request)
+    (pattern,), _, upper_bound, _ = TwoLimitKnapsack(order)(request)
     assert (order.sizes @ order.loaded([pattern]) <= order.capacities[:, 0]).all()
     assert upper_bound >= best
     if effort > 1:

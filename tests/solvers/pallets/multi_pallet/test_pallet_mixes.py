@@ -13,6 +13,7 @@ from packbench.solvers.pallets.multi_pallet.pallet_mixes import basic_requiremen
 def test_mixes_come_in_order_of_cost_and_none_is_skipped(orders, data):
     order = PalletOrder(data.draw(orders("volume", max_types=3, max_each=6)).data)
     requirements = basic_requirements(order, order.fits)
+    order.supply[:] = 100
     steps = cheapest_mixes(order, requirements)
     listed = [step.mix for step in islice((each for each in steps if each.mix), 8)]
     costs = [order.price(mix) for mix in listed]

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import packbench
 from packbench.problems.nesting import check
+from packbench.solvers.nesting.geometry.box_columns import in_columns, tightest_poses
 from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.compaction.lp import Compactor
 from packbench.solvers.nesting.overlap.raster.grid import make_grid
-from packbench.solvers.nesting.overlap.shelves import shelved
 
 
 def compacted(poses, arrangement):
@@ -36,6 +36,7 @@ def test_it_closes_a_gap_and_ends_an_overlap(second, spacing):
 def test_it_keeps_a_layout_feasible_and_never_lengthens_it(random_job, seed, spacing):
     instance = random_job(seed, spacing=spacing, margin=1).data
     poses = Poses(instance, 4)
-    found = compacted(poses, start := shelved(poses))
+    boxes = np.repeat(tightest_poses(poses), [part.quantity for part in instance.parts])
+    found = compacted(poses, start := in_columns(poses, boxes, instance.usable_width, spacing))
     assert check(instance, poses.layout(found)).violations == ()
     assert poses.length(found) <= poses.length(start) * (1 + 1e-12)

@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 
 from packbench.solvers.kernels.simd import store
 from packbench.solvers.nesting.geometry.poses import Poses
-from packbench.solvers.nesting.overlap.raster.grid import make_grid, polygons_in_cells, posed
-from packbench.solvers.nesting.overlap.raster.nfp_cache import empty_tables
+from packbench.solvers.nesting.overlap.raster.grid import in_cells, make_grid
 from packbench.solvers.nesting.overlap.raster.tiles import SIDE
 from packbench.solvers.nesting.overlap.separation import penetration
 from packbench.solvers.nesting.overlap.separation.state import new_state, put
@@ -26,7 +25,9 @@ KNEE = 2
 def compiled_costs(state, tables, fixed, pose, x, y, at_once, one_by_one):
     """Of `pose` on the tile at (x, y), beside `fixed` at (100, 100)."""
     put(state, tables.poses, 0, fixed, 100, 100)
-    store(at_once, 0, penetration.tile_costs(state, tables, 1, pose, x, y, np.int64(0)))
+    store(
+        at_once, 0, penetration.tile_costs(state, tables, 1, pose, x, y, np.int64(0), (0, 900, 900))
+    )
     own, its = tables.poses[pose], tables.poses[fixed]
     for lane in range(len(one_by_one)):
         dx, dy = x + lane // SIDE - 100, y + lane % SIDE - 100
@@ -39,13 +40,12 @@ class Pair:
     def __init__(self, instance, rng):
         poses = Poses(instance.data, 4)
         self.grid = grid = make_grid(poses, 12, lambda: True)
-        grid.poses["highest"] = 1000
         self.poses = rng.integers(len(poses.part), size=2).tolist()
         self.corner = rng.integers(92, 102, size=2).tolist()
-        polygons = polygons_in_cells(poses, grid.cell)
+        polygons = [in_cells(next(poses.sides(part))[0], grid.cell) for part in range(3)]
         self.shapes = [
             shapely.transform(
-                polygons[poses.part[at]], lambda p, at=at: posed(poses, at, p, grid.cell)
+                polygons[poses.part[at]], lambda p, at=at: poses.posed(at, p, grid.cell)
             )
             for at in self.poses
         ]
@@ -54,7 +54,7 @@ class Pair:
         state = new_state(np.array(self.poses), 0)[0]
         state["length"], state["knee"] = 1000, KNEE
         found = np.zeros((2, SIDE * SIDE), np.float32)
-        tables = empty_tables(self.grid.poses, self.grid.outlines, 1)
+        tables = self.grid.empty_tables(1)
         compiled_costs(state, tables, *self.poses, *self.corner, *found)
         return found
 
