@@ -4,7 +4,7 @@ from typing import Any
 
 from packbench.problems.contract import Problem
 from packbench.problems.nesting.check import check
-from packbench.problems.nesting.exports import as_dxf, as_svg
+from packbench.problems.nesting.exports import as_dxf, as_svg, split_plan
 from packbench.problems.nesting.instance import INSTANCE_KEYS, Instance, Part, Sheet
 from packbench.problems.nesting.layout import (
     PLAN_KEYS,
@@ -15,6 +15,7 @@ from packbench.problems.nesting.layout import (
     read_plan,
     write_plan,
 )
+from packbench.problems.nesting.parts_picture import parts_picture
 from packbench.problems.nesting.picture import picture
 from packbench.problems.nesting.reading import read_instance
 
@@ -41,5 +42,7 @@ PROBLEM: Problem[Instance, Any] = Problem(
     picture=picture,
     default_solver=lambda _: "nesting/overlap",
     exports={".svg": as_svg, ".dxf": as_dxf},
+    instance_picture=parts_picture,
+    split_plan=split_plan,
     items_key="parts",
 )

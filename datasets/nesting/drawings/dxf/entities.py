@@ -1,4 +1,4 @@
-"""The curves of DXF's entities, seen from above."""
+"""Reads the curves and the texts of DXF's entities, as they are seen from above."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import OCS, Vec3
 
-from packbench.datasets.nesting.drawings.geometry.curves import (
+from packbench.datasets.nesting.drawings.strokes import affine, check_size, text_frame
+from packbench.problems.errors import InputError
+from packbench.problems.fields import as_number
+from packbench.problems.nesting.curves import (
     MAX_DEGREE,
     Curve,
     arc,
@@ -16,19 +20,21 @@ from packbench.datasets.nesting.drawings.geometry.curves import (
     bulged,
     spline,
 )
-from packbench.datasets.nesting.drawings.strokes import affine, check_size
-from packbench.problems.errors import InputError
-from packbench.problems.fields import as_number
+from packbench.problems.nesting.drawing import ACROSS, ALONG, Style, Text
 
 CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
+TEXTS = ("TEXT", "MTEXT", "ATTRIB")
 
 # Fitting a spline takes the square of this in memory.
 _MAX_FIT_POINTS = 2000
 _SPLINE_FRAME_VERTEX = 16
+_MIDDLE = 4
+# The lines of an MTEXT are this many letter heights apart.
+_LINE_PITCH = 5 / 3
 
 
 def curves_of(entity: Any) -> list[Curve]:
-    """The curves of one of `CURVES`, in the coordinates of its block."""
+    """Returns the curves of one of `CURVES`, in the coordinates of its block."""
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "LINE":
         return [bezier(_flat(dxf.start), _flat(dxf.end))]
@@ -49,12 +55,39 @@ def curves_of(entity: Any) -> list[Curve]:
     return _in_plane(curves, entity.ocs(), dxf.center.z)
 
 
+def texts_of(entity: Any) -> list[tuple[list[Curve], Text | None]]:
+    """Returns the frame and the text of each line of one of `TEXTS`."""
+    dxf = entity.dxf
+    if entity.dxftype() == "MTEXT":
+        lines, height, angle = entity.plain_text(split=True), dxf.char_height, entity.get_rotation()
+        row, column = divmod(min(max(dxf.attachment_point, 1), 9) - 1, 3)
+        along, across, plane = ALONG[column], ("top", "middle", "bottom")[row], OCS()
+        step = -1j * _LINE_PITCH * height * np.exp(1j * math.radians(angle))
+        first = _flat(dxf.insert) - step * (len(lines) - 1) * row / 2
+    elif entity.dxftype() == "ATTRIB" and entity.is_invisible:
+        return []
+    else:
+        lines, height, angle, step = [entity.plain_text()], dxf.height, dxf.rotation, 0
+        along = "center" if dxf.halign == _MIDDLE else ALONG[dxf.halign * (dxf.halign < 3)]
+        across, plane = "middle" if dxf.halign == _MIDDLE else ACROSS[dxf.valign], entity.ocs()
+        is_aligned = (along, across) != (ALONG[0], ACROSS[0]) and dxf.hasattr("align_point")
+        first = _flat(dxf.align_point if is_aligned else dxf.insert)
+    return [
+        (
+            _in_plane(text_frame(first + number * step, height or 1, angle), plane, 0),
+            Text(decode_dxf_unicode(line).strip(), Style(), 0, 0, 0, 0, along, across),
+        )
+        for number, line in enumerate(lines)
+        if line.strip()
+    ]
+
+
 def _flat(point: Any) -> complex:
     return complex(point[0], point[1])
 
 
 def _sweep(start: float, end: float) -> float:
-    """Anticlockwise. Ends that are a whole turn apart, give or take rounding, make a whole turn."""
+    """Returns the anticlockwise turn. Ends that are nearly a whole turn apart make a whole one."""
     turn = as_number(end, "an angle") - as_number(start, "an angle")
     if abs(turn) > 1 and abs(math.remainder(turn, math.tau)) < 1e-5:
         return math.tau
@@ -113,7 +146,7 @@ def _spline(entity: Any) -> list[Curve]:
 
 
 def _closed_through(points: list[complex]) -> list[Curve]:
-    """The smooth loop through the points, spaced by their distances, as CAD programs draw it."""
+    """Returns the smooth loop through the points, spaced by distance as CAD programs draw it."""
     from scipy.interpolate import make_interp_spline
 
     loop = np.array(points if points[0] == points[-1] else [*points, points[0]])

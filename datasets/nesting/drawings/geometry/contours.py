@@ -1,4 +1,4 @@
-"""A closed stroke, and polygons that err only on the side of more material."""
+"""Turns a closed stroke into polygons that err only on the side of more material."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from packbench.datasets.nesting.drawings.geometry.curves import (
+from packbench.datasets.nesting.drawings.geometry.flattening import Chords, flattened
+from packbench.datasets.nesting.drawings.settings import Page
+from packbench.datasets.nesting.drawings.strokes import Stroke
+from packbench.problems.errors import InputError, naming
+from packbench.problems.nesting.curves import (
     Curve,
     Points,
     bulge_of,
@@ -14,21 +18,17 @@ from packbench.datasets.nesting.drawings.geometry.curves import (
     end_point,
     split_at_extremes,
 )
-from packbench.datasets.nesting.drawings.geometry.flattening import Chords, flattened
-from packbench.datasets.nesting.drawings.settings import Page
-from packbench.datasets.nesting.drawings.strokes import Stroke
-from packbench.problems.errors import InputError, naming
 from packbench.problems.nesting.drawing import Path
 from packbench.problems.nesting.instance import Ring
 
 # The tolerance as a share of a stroke's size: by default, and at least and at most. The default
 # gives a circle 64 vertices; fewer would waste more material, and more would slow the solvers.
 _TOLERANCE, _FINEST, _COARSEST = 1e-3, 1e-7, 0.03
-# Curves that are not arcs go back out as chords, this many times closer than the tolerance.
-_FINER_ON_THE_WAY_OUT = 50
 # Pieces that touch in a point are joined, or parted, by this share of the tolerance.
 _HAIR = 1e-3
 _STRAIGHT = 1e-9
+# A loop of up to this share of an outline's area, as at a relieved corner, belongs to it.
+_MAX_LOOP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Contour:
     """How far the polygon may be from the curves."""
 
     def around(self) -> Ring:
-        """A ring that holds the whole stroke."""
+        """Returns a ring that holds the whole stroke."""
         ring, tents = self._with_tents(outside=True)
         if ring is not None:
             return ring
@@ -54,7 +54,7 @@ class Contour:
         return _ring(max(shapely.get_parts(whole), key=lambda piece: piece.area))
 
     def within(self) -> list[Ring]:
-        """Rings that the stroke holds: one, unless it is pinched or very thin."""
+        """Returns rings that the stroke holds: one, unless it is pinched or very thin."""
         ring, tents = self._with_tents(outside=False)
         if ring is not None:
             return [ring]
@@ -63,11 +63,11 @@ class Contour:
         return [_ring(piece) for piece in shapely.get_parts(rest) if not piece.is_empty]
 
     def _is_pinched(self, shape: shapely.Geometry) -> bool:
-        """Whether rounding could make it touch itself."""
+        """Returns whether rounding could make it touch itself."""
         return bool(shapely.minimum_clearance(shape) < _HAIR**2 * self.tolerance)
 
     def _with_tents(self, *, outside: bool) -> tuple[Ring | None, np.ndarray]:
-        """The ring over the tents of one side if it is simple, else those tents as triangles."""
+        """Returns the ring over one side's tents if it is simple, and else those tents."""
         starts = self.chords.starts
         ends = np.roll(starts, -1)
         anticlockwise = ((starts - starts[0]).conj() * (ends - starts[0])).imag.sum() > 0
@@ -82,7 +82,7 @@ class Contour:
 
 
 def contour_of(stroke: Stroke, page: Page, known: dict[bytes, Chords]) -> Contour | None:
-    """None for a stroke that encloses nothing. `known` keeps the chords of earlier shapes."""
+    """Returns None for a stroke that encloses nothing. `known` keeps earlier shapes' chords."""
     with naming(stroke.described()):
         tolerance = tolerance_for(stroke, page)
         chords = _chords(stroke.curves, tolerance, page.noise, known)
@@ -95,11 +95,18 @@ def contour_of(stroke: Stroke, page: Page, known: dict[bytes, Chords]) -> Contou
             faces = shapely.get_parts(shapely.polygonize([shapely.unary_union(polygon.exterior)]))
             if not len(faces):
                 return None
-            polygon, *others = sorted(faces, key=lambda face: -face.area)
+            lobes = shapely.get_parts(shapely.union_all(faces))
+            polygon, *others = sorted(lobes, key=lambda lobe: -lobe.area)
+            polygon = shapely.Polygon(polygon.exterior)
             for other in others:
-                if not other.buffer(-max(error, page.gap)).is_empty:
+                if (
+                    other.area > _MAX_LOOP * polygon.area
+                    and not other.buffer(-max(error, page.gap)).is_empty
+                ):
                     x, y = shapely.get_coordinates(shapely.shortest_line(polygon, other))[0]
-                    raise InputError(f"it crosses or touches itself at {page.place(x + 1j * y)}")
+                    raise InputError(
+                        f"it crosses or touches itself at {page.place(x + 1j * y)}; draw its two halves as separate outlines"
+                    )
         if polygon.area <= page.noise * polygon.length:
             return None
     return Contour(stroke, chords, polygon, tolerance, error)
@@ -111,7 +118,7 @@ def tolerance_for(stroke: Stroke, page: Page) -> float:
 
 
 def as_drawn(stroke: Stroke, tolerance: float, *, closed: bool) -> Path:
-    """Lines and arcs as they are, and other curves as very short chords."""
+    """Returns lines and arcs as they are, and other curves as chords."""
     bulges = [bulge_of(curve) for curve in stroke.curves]
     if None in bulges:
         curves = [
@@ -119,7 +126,7 @@ def as_drawn(stroke: Stroke, tolerance: float, *, closed: bool) -> Path:
             for curve, bulge in zip(stroke.curves, bulges, strict=True)
         ]
         with naming(stroke.described()):
-            chords = flattened(curves, tolerance / _FINER_ON_THE_WAY_OUT)
+            chords = flattened(curves, tolerance)
         starts, bulges = chords.starts, [bulges[owner] or 0 for owner in chords.owners]
     else:
         starts = np.array([end_point(curve, 0) for curve in stroke.curves])
@@ -144,7 +151,7 @@ def _chords(
 
 
 def _with_extremes(curves: Sequence[Curve], noise: float) -> list[Curve]:
-    """Split where the stroke reaches furthest, so that its tents keep its true bounding box."""
+    """Splits where the stroke reaches furthest, so that its tents keep its true bounding box."""
     ends = xy(np.array([end_point(curve, 0) for curve in curves]))
     low, high = ends.min(axis=0) - noise, ends.max(axis=0) + noise
 
@@ -160,7 +167,7 @@ def _with_extremes(curves: Sequence[Curve], noise: float) -> list[Curve]:
 
 
 def _corners(points: Points) -> Points:
-    """Without the points at which the ring goes straight on."""
+    """Returns the ring without the points at which the ring goes straight on."""
     points = points[points != np.roll(points, 1)]
     turns = np.angle((np.roll(points, -1) - points) / (points - np.roll(points, 1)))
     return points[np.abs(turns) > _STRAIGHT]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packbench.datasets.nesting.drawings.geometry.curves import Curve, Points, control_points, split
 from packbench.problems.errors import InputError
+from packbench.problems.nesting.curves import Curve, Points, control_points, split
 from packbench.problems.nesting.instance import MAX_VERTICES
 
 # What is smaller than this share of the tolerance is rounding. It also ends the halving at a cusp.
@@ -22,13 +22,15 @@ class Chords(NamedTuple):
     right: Points
     owners: np.ndarray
     """The index of each chord's curve."""
+    shares: np.ndarray
+    """The parameter of that curve at which the chord starts."""
 
     def moved(self, by: complex) -> "Chords":
-        return Chords(self.starts + by, self.left + by, self.right + by, self.owners)
+        return Chords(self.starts + by, self.left + by, self.right + by, self.owners, self.shares)
 
 
 def flattened(curves: Sequence[Curve], tolerance: float) -> Chords:
-    """Halve each curve until no tent is higher than `tolerance`."""
+    """Halves each curve until no tent is higher than `tolerance`."""
     sizes = np.array([len(curve) for curve in curves])
     # So that even a thin shape of one or two curves has an inside.
     least_halvings = 2 if len(curves) < 3 else 0
@@ -64,11 +66,11 @@ def flattened(curves: Sequence[Curve], tolerance: float) -> Chords:
     *columns, owners, shares = map(np.concatenate, zip(*found, strict=True))
     order = np.lexsort((shares, owners))
     starts, left, right = (column[order] for column in columns)
-    return Chords(starts, left, right, owners[order])
+    return Chords(starts, left, right, owners[order], shares[order])
 
 
 def _tent(points: Points, noise: np.ndarray) -> Points:
-    """For each row of points, the top of the lowest tent over them on the chord from 0 to 1.
+    """Returns, for each row of points, the top of the lowest tent on the chord from 0 to 1.
 
     It is 0 if none is above the chord, and NaN if one lies beyond an end.
     """

@@ -6,40 +6,83 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from packbench.datasets.nesting.drawings.geometry.curves import Curve, bezier, end_point, split
 from packbench.datasets.nesting.drawings.settings import Page
 from packbench.datasets.nesting.drawings.strokes import Stroke
-from packbench.problems.errors import InputError
+from packbench.problems.nesting.curves import Curve, bezier, end_point, split
+from packbench.problems.nesting.drawing import Style
 
 # Each loose end looks at this many of the nearest ones, itself included, for its partner.
 _NEIGHBOURS = 4
 _MAX_REPEATS = 16
+# A chain closes across this share of its own length, up to the page's `long_gap`.
+_LONG_GAP_SHARE = 5e-4
 
 Partners = dict[int, int]
 """Which end meets which. Stroke i has the ends 2 i and 2 i + 1."""
 
 
 def joined(strokes: Sequence[Stroke], page: Page) -> tuple[list[Stroke], list[Stroke]]:
-    """The closed strokes, in the order of the drawing, and those that stay open."""
+    """Returns the closed strokes, in the order of the drawing, and those that stay open.
+
+    Strokes of one style are joined first. A chain ends wherever more than two lines meet.
+    """
+    by_style: dict[Style, dict[int, Stroke]] = defaultdict(dict)
     closed: dict[int, Stroke] = {}
-    loose: dict[int, Stroke] = {}
-    left_open = []
     for position, stroke in enumerate(strokes):
-        curves = [curve for curve in stroke.curves if not _is_dot(curve, page.noise)]
-        if curves:
-            is_closed = abs(end_point(curves[0], 0) - end_point(curves[-1], -1)) <= page.noise
-            (closed if is_closed else loose)[position] = stroke._replace(curves=curves)
-    if loose:
-        positions, pieces = list(loose), list(loose.values())
-        partners, repeats = _partners(pieces, page)
-        for entries, is_closed in _chains(len(pieces), partners, repeats):
-            first = min(entries) // 2
-            chain = pieces[first]._replace(curves=_curves(pieces, entries, is_closed, page.noise))
-            if is_closed:
-                closed[positions[first]] = chain
-            else:
-                left_open.append(chain)
-    return [closed[position] for position in sorted(closed)], left_open
+        if curves := [curve for curve in stroke.curves if not _is_dot(curve, page.noise)]:
+            is_closed = _opening(curves) <= page.noise
+            (closed if is_closed else by_style[stroke.style])[position] = stroke._replace(
+                curves=curves
+            )
+    loose: dict[int, Stroke] = {}
+    for own in by_style.values():
+        loose |= _join(own, closed, page)
+    if len(by_style) > 1 and loose:
+        mixed: dict[int, Stroke] = {}
+        used: set[int] = set()
+        _join(loose, mixed, page, used)
+        closed, loose = closed | mixed, {at: each for at, each in loose.items() if at not in used}
+    return [closed[position] for position in sorted(closed)], [loose[at] for at in sorted(loose)]
+
+
+def chained(pieces: Sequence[Stroke], is_closed: bool, noise: float) -> Stroke:
+    """Returns one stroke of pieces that follow each other, with the gaps between them closed."""
+    curves = _without_gaps([curve for piece in pieces for curve in piece.curves], is_closed, noise)
+    is_mixed = len({piece.style for piece in pieces}) > 1
+    return pieces[0]._replace(curves=curves, sources=pieces if is_mixed else ())
+
+
+def is_closed(stroke: Stroke, page: Page) -> bool:
+    return _opening(stroke.curves) <= page.noise
+
+
+def _join(
+    loose: dict[int, Stroke], closed: dict[int, Stroke], page: Page, used: set[int] | None = None
+) -> dict[int, Stroke]:
+    """Adds the chains that close to `closed` and their pieces to `used`, and returns the others."""
+    positions, strokes, left_open = list(loose), list(loose.values()), {}
+    for entries, closes in _chains(len(strokes), *_partners(strokes, page)):
+        pieces = [strokes[entry // 2] for entry in entries]
+        pieces = [
+            piece._replace(curves=[curve[::-1] for curve in reversed(piece.curves)])
+            if entry % 2
+            else piece
+            for entry, piece in zip(entries, pieces, strict=True)
+        ]
+        curves = [curve for piece in pieces for curve in piece.curves]
+        if not closes and _opening(curves) <= page.long_gap:
+            length = sum(abs(end_point(curve, -1) - end_point(curve, 0)) for curve in curves)
+            closes = _opening(curves) <= _LONG_GAP_SHARE * length
+        first, chain = min(entries) // 2, chained(pieces, closes, page.noise)
+        chain = strokes[first]._replace(curves=chain.curves, sources=chain.sources)
+        (closed if closes else left_open)[positions[first]] = chain
+        if closes and used is not None:
+            used.update(positions[entry // 2] for entry in entries)
+    return left_open
+
+
+def _opening(curves: Sequence[Curve]) -> float:
+    return abs(end_point(curves[0], 0) - end_point(curves[-1], -1))
 
 
 def _is_dot(curve: Curve, noise: float) -> bool:
@@ -48,7 +91,7 @@ def _is_dot(curve: Curve, noise: float) -> bool:
 
 
 def _partners(strokes: Sequence[Stroke], page: Page) -> tuple[Partners, set[int]]:
-    """Ends that coincide meet first, then the nearest within the gap. Also, strokes drawn twice."""
+    """Pairs ends that coincide, then the nearest within the gap. Also finds strokes drawn twice."""
     ends = np.array([end_point(stroke.curves[end], end) for stroke in strokes for end in (0, -1)])
     points = np.column_stack((ends.real, ends.imag))
     nodes = _nodes(points, page.noise)
@@ -64,13 +107,7 @@ def _partners(strokes: Sequence[Stroke], page: Page) -> tuple[Partners, set[int]
         for end, node in enumerate(own, 2 * index):
             at_node[node].append(end)
     partners: Partners = {}
-    for node, meeting in at_node.items():
-        if len(meeting) > 2:
-            lines = "; ".join(dict.fromkeys(strokes[end // 2].described() for end in meeting[:3]))
-            raise InputError(
-                f"{len(meeting)} lines meet at {page.place(ends[node])}, so the outline could go "
-                f"on in two ways ({lines}). Remove the spare one, or choose with --with layers="
-            )
+    for meeting in at_node.values():
         if len(meeting) == 2:
             partners |= {meeting[0]: meeting[1], meeting[1]: meeting[0]}
     if lone := [meeting[0] for meeting in at_node.values() if len(meeting) == 1]:
@@ -98,14 +135,14 @@ def _is_line(stroke: Stroke) -> bool:
 
 
 def _nodes(points: np.ndarray, noise: float) -> list[int]:
-    """For each point, the index of one that stands for all that coincide with it."""
+    """Returns, for each point, the index of one that stands for all that coincide with it."""
     distinct, firsts, inverse = np.unique(points, axis=0, return_index=True, return_inverse=True)
     nearest = KDTree(distinct).query(distinct, _MAX_REPEATS, distance_upper_bound=noise)[1]
     return [int(node) for node in firsts[nearest.min(axis=1)][inverse]]
 
 
 def _chains(count: int, partners: Partners, repeats: set[int]) -> Iterator[tuple[list[int], bool]]:
-    """For each chain, the ends at which it enters its strokes, and whether it is closed."""
+    """Yields the ends at which each chain enters its strokes, and whether it is closed."""
     used = set(repeats)
     lone = [end for end in range(2 * count) if end not in partners]
     for start in (*lone, *range(0, 2 * count, 2)):
@@ -119,14 +156,8 @@ def _chains(count: int, partners: Partners, repeats: set[int]) -> Iterator[tuple
             yield entries, entry is not None
 
 
-def _curves(
-    strokes: Sequence[Stroke], entries: list[int], is_closed: bool, noise: float
-) -> list[Curve]:
-    """A gap is closed by moving the end of a straight line, or else with a new one."""
-    curves: list[Curve] = []
-    for entry in entries:
-        own = strokes[entry // 2].curves
-        curves += [curve[::-1] for curve in reversed(own)] if entry % 2 else own
+def _without_gaps(curves: list[Curve], is_closed: bool, noise: float) -> list[Curve]:
+    """Closes each gap by moving the end of a straight line, or else with a new one."""
     bridges = {}
     for after in range(0 if is_closed else 1, len(curves)):
         stop, start = end_point(curves[after - 1], -1), end_point(curves[after], 0)

@@ -5,78 +5,128 @@ unfolds <use> without limit, and draws the content of <symbol> and <marker> wher
 """
 
 import re
-from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
 from xml.etree.ElementTree import Element
 
 import numpy as np
 import svgelements
 
+from packbench.datasets.nesting.drawings.roles import layer_role
 from packbench.datasets.nesting.drawings.settings import Settings
 from packbench.datasets.nesting.drawings.strokes import (
+    ENGRAVED,
+    LETTERING,
     TOO_DEEP,
     Copy,
     Group,
     Matrix,
+    Scene,
     Sketch,
     Stroke,
     affine,
     check_size,
 )
 from packbench.datasets.nesting.drawings.svg import shapes
+from packbench.datasets.nesting.drawings.svg.paint import (
+    INHERITED,
+    StyleSheet,
+    painted,
+    parse_colour,
+)
 from packbench.datasets.nesting.drawings.svg.shapes import length, numbers
+from packbench.datasets.notes import counted
 from packbench.datasets.source import Source
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
+from packbench.problems.nesting.colours import WHITE
 
 _LINK = "{http://www.w3.org/1999/xlink}href"
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
-_DRAWN = (*shapes.SHAPES, "g", "a", "switch", "svg", "use")
-_STYLES = ("display", "visibility", "transform", "transform-origin")
+_MODE = "{http://www.inkscape.org/namespaces/inkscape}groupmode"
+_VERSION = "{http://www.inkscape.org/namespaces/inkscape}version"
+_DRAWN = (*shapes.SHAPES, "g", "a", "switch", "svg", "use", "text")
+_LAYER_NAME = re.compile("layer|ebene|calque|capa|livello", re.IGNORECASE)
 
 
 def read_svg(source: Source, settings: Settings) -> Sketch:
-    root = source.xml
+    root, notes = source.xml, source.notes
     if root.tag != "svg":
         raise InputError(f"its root is {shown(root.tag)}, not an <svg> element")
     layers = {child: _name(child) for child in root if child.tag == "g" and _name(child)}
+    layers |= {each: _name(each) for each in root.iter("g") if each.get(_MODE) == "layer"}
     chosen = settings.chosen_layers(layers.values())
-    walk, whole = _Walk(root), Group()
+    # Any named group of the root can be chosen, but only these are written back as layers.
+    true_layers = {
+        name
+        for each, name in layers.items()
+        if each.get(_MODE) == "layer" or layer_role(name) or _LAYER_NAME.search(name)
+    }
+    walk, whole = _Walk(root, layers, chosen, true_layers), Group()
     for child in root:
-        layer = layers.get(child, "")
-        if (layer.lower() in chosen if chosen else True) and (
-            copy := walk.copy_of(child, (), even_if_hidden=bool(chosen))
-        ):
-            whole.add(copy._replace(layer=layer))
+        if copy := walk.copy_of(child, ()):
+            whole.add(copy)
+    for tag in ("image", "flowRoot", "foreignObject"):
+        if count := sum(1 for _ in root.iter(tag)):
+            notes.warnings.append(
+                f"left out: {counted(count, f'<{tag}> element')}; only shapes and <text> are read"
+            )
+    for sentence in walk.left_out:
+        notes.lines.append(f"left out: {sentence}")
+
+    def styled(stroke: Stroke) -> Stroke | None:
+        if chosen and "chosen" not in stroke.paint:
+            return None
+        stroke = stroke._replace(hint=stroke.paint.get("hint", ""))
+        return painted(stroke, stroke.layer if stroke.layer in true_layers else "")
+
     with naming("<svg>"):
-        page = Group()
-        page.add(Copy(whole, shapes.transform(root.get("transform", ""))))
-        return Sketch(page, _millimetres(root), True, lambda _: True)
+        page, paint = Group(), _inherited(walk.styles.of(root))
+        page.add(Copy(whole, shapes.transform(root.get("transform", "")), paint=paint))
+        return Sketch([Scene(page)], _millimetres(root, _pixel(root, source)), True, styled)
 
 
 class _Walk:
     """Reads each element once, however often it is used."""
 
-    def __init__(self, root: Element) -> None:
+    def __init__(
+        self, root: Element, layers: Mapping[Element, str], chosen: set[str], true_layers: set[str]
+    ) -> None:
+        self._root, self._layers, self._chosen, self._true_layers = (
+            root,
+            layers,
+            chosen,
+            true_layers,
+        )
         self._by_id = {each.get("id"): each for each in reversed(list(root.iter()))}
         self._groups: dict[Element, Group] = {}
-        self._rules: dict[str, dict[str, str]] = defaultdict(dict)
         self._segments = 0
-        for style in root.iter("style"):
-            text = re.sub(r"/\*.*?(\*/|$)", "", style.text or "", flags=re.DOTALL)
-            for selectors, _, body in (rule.rpartition("{") for rule in text.split("}")):
-                declarations = _declarations(body)
-                for selector in selectors.split(","):
-                    self._rules[selector.strip()] |= declarations
+        self.styles = StyleSheet(root)
+        self.left_out: list[str] = []
 
     def copy_of(
-        self, element: Element, above: tuple[Element, ...], *, even_if_hidden: bool = False
+        self, element: Element, above: tuple[Element, ...], sized: Element | None = None
     ) -> Copy | None:
-        if element.tag not in _DRAWN or _is_background(element):
+        """Returns an element as it is drawn. A <use> that shows it is given as `sized`."""
+        if element.tag not in _DRAWN:
             return None
-        style = self._style(element)
-        hidden = style.get("display") == "none" or style.get("visibility") in ("hidden", "collapse")
-        if hidden and not even_if_hidden:
+        style, layer, name = self.styles.of(element), self._layers.get(element, ""), _name(element)
+        paint = _inherited(style)
+        if self._is_background(element, style):
+            self.left_out.append(f"the page's background, {_label(element)}")
             return None
+        if layer.lower() in self._chosen:
+            paint |= {"chosen": "yes", "visibility": "visible"}
+        elif style.get("display") == "none":
+            self.left_out += [f"the hidden layer {shown(layer)}"] * bool(layer)
+            return None
+        if not layer and layer_role(name) == ENGRAVED:
+            paint["hint"] = ENGRAVED
+        elif element.tag != "text" and (
+            "aria-label" in element.attrib or re.fullmatch(r"text\d+", name)
+        ):
+            paint["hint"] = LETTERING
         with naming(_label(element)):
             matrix = shapes.transform(style.get("transform", ""))
             if "transform" in style and re.search(
@@ -84,8 +134,34 @@ class _Walk:
             ):
                 raise InputError("transform-origin cannot be read; save the file as plain SVG")
             if element.tag == "svg":
-                matrix = matrix @ _shift(element) @ _viewport(element, element)
-        return Copy(self._group(element, above), matrix, _name(element))
+                matrix = (
+                    matrix
+                    @ _shift(element)
+                    @ _viewport(element, element if sized is None else sized)
+                )
+        is_group = element.tag in ("g", "use", "svg") and layer not in self._true_layers
+        return Copy(self._group(element, above), matrix, name, layer, paint, is_group)
+
+    def _is_background(self, element: Element, style: Mapping[str, str]) -> bool:
+        """Returns whether it is a rectangle of the whole page, in percent or white and unstroked."""
+        if element.tag != "rect":
+            return False
+        if element.get("width") == element.get("height") == "100%":
+            return True
+        if style.get("stroke", "none") != "none" or parse_colour(style.get("fill", "")) != WHITE:
+            return False
+        if sum(each.tag in shapes.SHAPES for each in islice(self._root.iter(), 1000)) < 2:
+            return False
+        with suppress(InputError):
+            page = (
+                _view_box(self._root)
+                or [0, 0, length(self._root, "width"), length(self._root, "height")]
+            )[2:]
+            return all(
+                length(element, side) >= 0.99 * size > 0
+                for side, size in zip(("width", "height"), page, strict=True)
+            )
+        return False
 
     def _group(self, element: Element, above: tuple[Element, ...]) -> Group:
         if element in above:
@@ -95,7 +171,10 @@ class _Walk:
         if element in self._groups:
             return self._groups[element]
         group, above = Group(), (*above, element)
-        if element.tag in shapes.SHAPES:
+        if element.tag == "text":
+            for stroke in self.styles.texts(element):
+                group.add(stroke)
+        elif element.tag in shapes.SHAPES:
             with naming(label := _label(element)):
                 for curves in shapes.subpaths(element):
                     group.add(Stroke(curves, label))
@@ -123,37 +202,33 @@ class _Walk:
             shift = _shift(use)
             viewport = _viewport(target, use) if target.tag == "symbol" else None
         if viewport is not None:
-            return Copy(self._group(target, above), shift @ viewport, _name(target))
-        copy = self.copy_of(target, above)
+            return Copy(
+                self._group(target, above),
+                shift @ viewport,
+                _name(target),
+                paint=_inherited(self.styles.of(target)),
+            )
+        copy = self.copy_of(target, above, use)
         return copy and copy._replace(matrix=shift @ copy.matrix)
 
-    def _style(self, element: Element) -> dict[str, str]:
-        """From attributes, rules with a plain tag, class or id as their selector, and `style`."""
-        style = {name: element.attrib[name].strip() for name in _STYLES if name in element.attrib}
-        classes = [f".{name}" for name in element.get("class", "").split()]
-        tagged = (element.tag + name for name in classes)
-        for selector in (element.tag, *classes, *tagged, f"#{element.get('id')}"):
-            style |= self._rules.get(selector, {})
-        return style | _declarations(element.get("style", ""))
 
-
-def _declarations(text: str) -> dict[str, str]:
-    pairs = (each.replace("!important", "").partition(":") for each in text.lower().split(";"))
-    return {name.strip(): value.strip() for name, _, value in pairs if name.strip() in _STYLES}
+def _inherited(style: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in style.items() if name in INHERITED}
 
 
 def _name(element: Element) -> str:
-    names = element.get(_LABEL), element.findtext("title"), element.get("id")
+    names = (
+        element.get(_LABEL),
+        element.findtext("title"),
+        element.get("data-name"),
+        element.get("id"),
+    )
     return next((name.strip() for name in names if name and name.strip()), "")
 
 
 def _label(element: Element) -> str:
     name = _name(element)
     return f"<{element.tag}> {shown(name)}" if name else f"a <{element.tag}>"
-
-
-def _is_background(element: Element) -> bool:
-    return element.tag == "rect" and element.get("width") == element.get("height") == "100%"
 
 
 def _shift(element: Element) -> Matrix:
@@ -169,7 +244,7 @@ def _view_box(element: Element) -> list[float] | None:
 
 
 def _viewport(viewed: Element, sized: Element) -> Matrix:
-    """How a <symbol> or an inner <svg> is fitted into the size that it is given."""
+    """Returns how a <symbol> or an inner <svg> is fitted into the size that it is given."""
     if not (box := _view_box(viewed)):
         return np.eye(3)
     sizes = (length(sized, side, viewed.get(side, "100%")) for side in ("width", "height"))
@@ -177,19 +252,33 @@ def _viewport(viewed: Element, sized: Element) -> Matrix:
     return shapes.transform(svgelements.Viewbox.viewbox_transform(0, 0, *sizes, *box, aspect))
 
 
-def _millimetres(root: Element) -> tuple[float, float] | None:
-    """A page without an absolute width or height has no true size."""
+def _pixel(root: Element, source: Source) -> float | None:
+    """Returns the millimetres of a pixel, if the program that made the file had its own."""
+    version = re.match(r"(\d+)\.(\d+)", root.get(_VERSION, ""))
+    if version and (int(version[1]), int(version[2])) < (0, 92):
+        maker, per_inch = f"Inkscape {version[0]}", 90
+    elif not version and ("Adobe Illustrator" in source.head or "data-name" in root.attrib):
+        maker, per_inch = "Illustrator", 72
+    else:
+        return None
+    source.notes.lines.append(f"it was made by {maker}, whose pixel is 1/{per_inch} inch")
+    return 25.4 / per_inch
+
+
+def _millimetres(root: Element, pixel: float | None) -> tuple[float, float] | None:
+    """Returns the true size of a unit. A page without an absolute side has none of its own."""
+    own = (pixel or shapes.PIXEL_MILLIMETRES) / shapes.PIXEL_MILLIMETRES
     pixels = {
-        axis: length(root, side)
+        axis: length(root, side) * (own if re.search(r"(px|[\d.])\s*$", root.attrib[side]) else 1)
         for axis, side in enumerate(("width", "height"))
         if not root.get(side, "auto").strip().endswith(("%", "auto"))
     }
     if not pixels:
-        return None
+        return (pixel, pixel) if pixel else None
     if min(pixels.values()) <= 0:
         raise InputError("its width and height must be above 0")
     box = _view_box(root)
-    scales = [size / box[2 + axis] for axis, size in pixels.items()] if box else [1.0]
+    scales = [size / box[2 + axis] for axis, size in pixels.items()] if box else [own]
     aspect = root.get("preserveAspectRatio", "").split()
     if "none" not in aspect:
         scales = [max(scales) if "slice" in aspect else min(scales)]

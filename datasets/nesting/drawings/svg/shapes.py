@@ -1,22 +1,23 @@
-"""The geometry in SVG's attributes: lengths, transforms, paths and basic shapes."""
+"""Reads the geometry in SVG's attributes: lengths, transforms, paths and basic shapes."""
 
 import math
 import re
 from collections.abc import Iterator
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import svgelements
 
-from packbench.datasets.nesting.drawings.geometry.curves import (
+from packbench.datasets.nesting.drawings.strokes import Matrix, affine, check_size
+from packbench.problems.errors import InputError, shown
+from packbench.problems.fields import as_number
+from packbench.problems.nesting.curves import (
     Curve,
     arc,
     bezier,
     end_point,
     polyline,
 )
-from packbench.datasets.nesting.drawings.strokes import Matrix, affine, check_size
-from packbench.problems.errors import InputError, shown
-from packbench.problems.fields import as_number
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 PIXEL_MILLIMETRES = 25.4 / 96
@@ -42,7 +43,7 @@ _MAX_CHARACTERS_A_SEGMENT = 150
 
 
 def length(element: Element, attribute: str, default: str = "0") -> float:
-    """In user units."""
+    """Returns an attribute in user units."""
     text = element.get(attribute, default)
     match = _LENGTH.fullmatch(text)
     if not match or match[2].lower() not in _PIXELS:
@@ -70,7 +71,7 @@ def transform(text: str) -> Matrix:
 
 
 def subpaths(element: Element) -> Iterator[list[Curve]]:
-    """The curves of one of `SHAPES`, in its own coordinates."""
+    """Yields the curves of one of `SHAPES`, in its own coordinates."""
     if element.tag == "path":
         yield from _path(element.get("d", ""))
     elif element.tag == "rect":
@@ -102,7 +103,7 @@ def _size(element: Element, attribute: str, default: str = "0") -> float:
 
 
 def _radii(element: Element) -> list[float]:
-    """One that is missing equals the other."""
+    """Returns the two radii. One that is missing equals the other."""
     given = [name for name in ("rx", "ry") if element.get(name, "auto") != "auto"]
     return [_size(element, given[end]) for end in (0, -1)] if given else [0, 0]
 
@@ -156,6 +157,17 @@ class _CountedPath(svgelements.Path):
     def append(self, segment: svgelements.PathSegment) -> None:
         check_size(len(self) + 1)
         super().append(segment)
+
+    # The library reflects the control point of any curve before, and the standard only of its kind.
+    def smooth_cubic(self, *points: Any, relative: bool = False) -> Any:
+        if isinstance(self[-1], svgelements.CubicBezier):
+            return super().smooth_cubic(*points, relative=relative)
+        return self.cubic(self.current_point, *points, relative=relative)
+
+    def smooth_quad(self, *points: Any, relative: bool = False) -> Any:
+        if isinstance(self[-1], svgelements.QuadraticBezier):
+            return super().smooth_quad(*points, relative=relative)
+        return self.quad(self.current_point, *points, relative=relative)
 
 
 def _curves(segment: svgelements.PathSegment) -> list[Curve]:

@@ -88,7 +88,8 @@ def _draw(drafts: Sequence[Draft], path: Path) -> None:
     draft, *others = drafts
     if others:
         raise InputError(f"a picture shows one instance; choose one, as in '{draft.place}'")
-    if (draw := getattr(find_problem(draft.problem), "instance_picture", None)) is None:
+    if (draw := find_problem(draft.problem).instance_picture) is None:
         raise InputError(f"a {draft.problem} instance has no picture; solve draws its plan")
-    instance = draft.with_fields(draft.missing).instance()
+    # The picture shows no stock, so any that is large enough will do.
+    instance = draft.with_fields(dict.fromkeys(draft.missing, "1e12")).instance()
     write_atomically(path, draw(instance.data, instance.name).encode())

@@ -68,7 +68,10 @@ def execute(arguments: argparse.Namespace) -> int:
     if solution := outcome.solution:
         print(json.dumps(solution.document()) if arguments.json else _summary(solution))
         if arguments.out:
-            solution.save(arguments.out)
+            files = solution.save(arguments.out)
+            if files != [arguments.out]:
+                last = f" to {files[-1]}" * (len(files) > 1)
+                print(printable(f"wrote a file for each sheet: {files[0]}{last}"), file=sys.stderr)
         if arguments.picture:
             write_atomically(arguments.picture, solution.picture().encode())
     return 0 if outcome.status == "ok" else 1

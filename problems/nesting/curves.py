@@ -1,4 +1,4 @@
-"""Every line of a drawing as rational Bézier curves.
+"""Represents every line of a drawing as rational Bézier curves.
 
 They hold arcs, ellipses and splines exactly, under any affine transform, and each lies inside the
 convex hull of its control points. Points are complex numbers.
@@ -21,13 +21,15 @@ Curve = NDArray[np.float64]
 Points = NDArray[np.complex128]
 
 MAX_DEGREE = 11
-"""Of a spline. AutoCAD draws none higher."""
+"""AutoCAD draws no spline of a higher degree."""
 
 _QUARTER_TURN = math.pi / 2 + 1e-6
 # A conic this close to a circle's arc, as a share of its chord, is one.
 _ROUND = 1e-6
 # A turning point this close to an end of a curve is that end.
 _AT_END = 1e-6
+# An arc that turns by less than this is a straight line.
+_STRAIGHT = 1e-7
 
 
 def bezier(*points: complex) -> Curve:
@@ -39,7 +41,7 @@ def polyline(points: Iterable[complex]) -> list[Curve]:
 
 
 def arc(centre: complex, axes: tuple[complex, complex], start: float, sweep: float) -> list[Curve]:
-    """The points centre + axes[0] cos t + axes[1] sin t, for t from `start` on."""
+    """Returns the points centre + axes[0] cos t + axes[1] sin t, for t from `start` on."""
     count = math.ceil(abs(sweep) / _QUARTER_TURN)
     half = sweep / max(count, 1) / 2
 
@@ -51,7 +53,7 @@ def arc(centre: complex, axes: tuple[complex, complex], start: float, sweep: flo
 
 
 def bulged(start: complex, end: complex, bulge: float) -> list[Curve]:
-    """An arc by its ends, which stays exact however far away its centre is."""
+    """Returns an arc by its ends, which stays exact however far away its centre is."""
     if bulge == 0:
         return [bezier(start, end)]
     half, middle, outwards = 2 * math.atan(bulge), (start + end) / 2, (end - start) * -0.5j
@@ -64,7 +66,7 @@ def bulged(start: complex, end: complex, bulge: float) -> list[Curve]:
 def spline(
     points: Sequence[complex], weights: Sequence[float], knots: Sequence[float], degree: int
 ) -> list[Curve]:
-    """A NURBS curve, one piece for each span between knots."""
+    """Returns a NURBS curve, with one piece for each span between knots."""
     from scipy.interpolate import BSpline
 
     if not 1 <= degree <= MAX_DEGREE:
@@ -82,7 +84,7 @@ def spline(
 
 
 def control_points(curves: NDArray[np.float64]) -> Points:
-    """Of one curve, or of a stack of them."""
+    """Returns the points of one curve, or of a stack of them."""
     return np.asarray((curves[..., 0] + 1j * curves[..., 1]) / curves[..., 2], np.complex128)
 
 
@@ -93,7 +95,7 @@ def end_point(curve: Curve, end: int) -> complex:
 
 
 def bulge_of(curve: Curve) -> float | None:
-    """0 for a line, the bulge of a circle's arc, and None for any other curve."""
+    """Returns 0 for a line, the bulge of a circle's arc, and None for any other curve."""
     if len(curve) != 3:
         return 0.0 if len(curve) == 2 else None
     start, apex, end = control_points(curve).tolist()
@@ -103,11 +105,13 @@ def bulge_of(curve: Curve) -> float | None:
     half = -cmath.phase(local)
     weight = curve[1, 2] / math.sqrt(curve[0, 2] * curve[2, 2])
     is_round = abs(local.real - 0.5) < _ROUND and abs(weight - math.cos(half)) < _ROUND
-    return math.tan(half / 2) if is_round else None
+    if is_round and abs(half) < _STRAIGHT:
+        return 0.0
+    return math.tan(half / 2) if is_round and weight != 1 else None
 
 
 def split(curves: NDArray[np.float64], share: float) -> tuple[Curve, Curve]:
-    """De Casteljau's two parts of one curve, or of each of a stack."""
+    """Returns De Casteljau's two parts of one curve, or of each of a stack."""
     firsts, lasts = [], []
     while curves.shape[-2]:
         firsts.append(curves[..., 0, :])
@@ -116,8 +120,24 @@ def split(curves: NDArray[np.float64], share: float) -> tuple[Curve, Curve]:
     return np.stack(firsts, axis=-2), np.stack(lasts[::-1], axis=-2)
 
 
+def portion(curve: Curve, start: float, end: float) -> Curve:
+    """Returns the curve from one parameter to another, backwards if the second is lower."""
+    low, high = sorted((start, end))
+    piece = split(curve, high)[0] if high < 1 else curve
+    piece = split(piece, low / high)[1] if low > 0 else piece
+    return piece if start <= end else piece[::-1]
+
+
+def elevated(curve: Curve, degree: int) -> Curve:
+    """Returns the same curve with the control points of a higher degree."""
+    while len(curve) <= degree:
+        shares = (np.arange(1, len(curve)) / len(curve))[:, None]
+        curve = np.vstack((curve[0], shares * curve[:-1] + (1 - shares) * curve[1:], curve[-1]))
+    return curve
+
+
 def split_at_extremes(curve: Curve) -> list[Curve]:
-    """Pieces that end wherever x or y turns back."""
+    """Returns pieces that end wherever x or y turns back."""
     x, y, weight = (_powers(len(curve) - 1) @ (curve - curve[:, 2:] * _origin(curve))).T
     shares: set[float] = set()
     for axis in (x, y):
