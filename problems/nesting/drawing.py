@@ -40,6 +40,8 @@ class Line(NamedTuple):
 
 
 class Text(NamedTuple):
+    """Is one line of text. Without any text it is a point, such as a drill mark or a notch."""
+
     text: str
     style: Style
     x: float

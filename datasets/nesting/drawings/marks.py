@@ -34,14 +34,14 @@ class Marks:
         self._tree = shapely.STRtree(self._reaches)
         self._voids = [shapely.STRtree([hole.polygon for hole in each.holes]) for each in regions]
         self._smallest = min((each.outline.polygon.area for each in regions), default=0)
-        self._left_out: Counter[tuple[str, str]] = Counter()
+        self.left_out: Counter[tuple[str, str]] = Counter()
 
     def add_line(self, stroke: Stroke, role: str) -> None:
         page, line = self._page, as_line(stroke, self._page)
         if (index := self._host(stroke, line)) is None:
             if role == CUT and not self._ignores_strays:
                 self._refuse_broken_outline(stroke, line)
-            self._left_out[role, stroke.layer] += 1
+            self.left_out[role, stroke.layer] += 1
             return
         region = self._regions[index]
         region.marks.append(stroke)
@@ -63,21 +63,13 @@ class Marks:
         start += (up - anchor) * {"top": -0.5, "middle": 0}.get(stroke.text.across, 0.5)
         line = shapely.LineString([(point.real, point.imag) for point in (start, start + length)])
         index = self._host(stroke, line) if line.length else None
-        if index is None and line.length:
+        if index is None:
             under = self._tree.query(shapely.Point(anchor.real, anchor.imag), "intersects").tolist()
             index = next(iter(under or range(len(self._regions) * is_owned)), None)
         if index is None:
-            self._left_out["text", stroke.layer] += 1
+            self.left_out["text", stroke.layer] += 1
         else:
             self._regions[index].texts.append(stroke)
-
-    def report(self, notes: ReadingNotes) -> None:
-        for (role, layer), count in self._left_out.items():
-            what = counted(count, "text" if role == "text" else "line")
-            sentence = f"left out: {what}{f' of layer {shown(layer)}' * bool(layer)}, on no part"
-            if role == ENGRAVED:
-                sentence += ". If they are cut, say so with --with cut_layers= or cut_colours="
-            (notes.warnings if role in (CUT, ENGRAVED) else notes.lines).append(sentence)
 
     def _host(self, stroke: Stroke, line: shapely.LineString) -> int | None:
         """Returns the part that has most of the line: one of its own group, and the smallest."""
@@ -100,3 +92,17 @@ class Marks:
                 f"{page.place(end)} are {abs(end - start):.4g} {page.unit} apart. Close it, allow "
                 "wider gaps with --with gap=, or leave out such lines with --with strays=ignore"
             )
+
+
+def report_left_out(left_out: Counter[tuple[str, str]], notes: ReadingNotes) -> None:
+    """Notes the lines and texts that lie on no part, which are counted by role and layer."""
+    for (role, layer), count in left_out.items():
+        what = (
+            counted(count, "text or point", "texts or points")
+            if role == "text"
+            else counted(count, "line")
+        )
+        sentence = f"left out: {what}{f' of layer {shown(layer)}' * bool(layer)}, on no part"
+        if role == ENGRAVED:
+            sentence += ". If they are cut, say so with --with cut_layers= or cut_colours="
+        (notes.warnings if role in (CUT, ENGRAVED) else notes.lines).append(sentence)

@@ -176,7 +176,9 @@ def _text(stroke: Stroke, corner: complex) -> Document:
         along = 2 * anchor - along
         text = text._replace(along={"left": "right", "right": "left"}.get(text.along, text.along))
     values = text._replace(rotation=math.degrees(cmath.phase(along - anchor)))._asdict()
-    return {key: value for key, value in values.items() if key != "style"} | _style(stroke.style)
+    return {key: value for key, value in values.items() if key != "style" and value != ""} | _style(
+        stroke.style
+    )
 
 
 def _decimals(size: float, digits: int) -> int:

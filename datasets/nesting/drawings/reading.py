@@ -1,5 +1,6 @@
 """Reads a drawing step by step, from its strokes to the regions of its parts at true size."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from packbench.datasets.nesting.drawings.geometry.arrangement import closed_by_a
 from packbench.datasets.nesting.drawings.geometry.contours import Contour, contour_of, xy
 from packbench.datasets.nesting.drawings.geometry.flattening import Chords
 from packbench.datasets.nesting.drawings.geometry.joining import joined
-from packbench.datasets.nesting.drawings.marks import Marks
+from packbench.datasets.nesting.drawings.marks import Marks, report_left_out
 from packbench.datasets.nesting.drawings.parts import PartList, check_vertices, offcut_of
 from packbench.datasets.nesting.drawings.regions import Region, regions_of
 from packbench.datasets.nesting.drawings.roles import Roles
@@ -86,14 +87,16 @@ def _scenes(
     noise = max(_NOISE * size, _FAR_NOISE * float(np.abs(points).max()))
     page = Page(matrix, settings.unit.name, gap, settings.tolerance, noise)
     page = page if settings.gap else replace(page, long_gap=_LONG_GAP_FACTOR * gap)
-    roles, found = Roles(strokes, settings), []
+    roles, found, left_out = Roles(strokes, settings), [], Counter[tuple[str, str]]()
     for scene, own in zip(sketch.scenes, by_scene, strict=True):
-        regions = _regions(own, roles, page, settings, notes, bool(scene.facts))
+        regions, marks = _regions(own, roles, page, settings, notes, bool(scene.facts))
+        left_out += marks.left_out
         if scene.facts and own and not regions:
             raise InputError(f"the piece {own[0].name!r} has no closed outline")
         found.append((regions, page, dict(scene.facts)))
     if not any(regions for regions, _, _ in found):
         raise InputError(_NOTHING)
+    report_left_out(left_out, notes)
     notes.lines[:], notes.warnings[:] = dict.fromkeys(notes.lines), dict.fromkeys(notes.warnings)
     return found
 
@@ -105,7 +108,7 @@ def _regions(
     settings: Settings,
     notes: ReadingNotes,
     is_one_part: bool,
-) -> list[Region]:
+) -> tuple[list[Region], Marks]:
     by_role: dict[str, list[Stroke]] = {}
     for stroke in strokes:
         by_role.setdefault("text" if stroke.text else roles.of(stroke), []).append(stroke)
@@ -129,8 +132,7 @@ def _regions(
             marks.add_line(stroke, role)
     for stroke in texts:
         marks.add_text(stroke, is_one_part)
-    marks.report(notes)
-    return regions
+    return regions, marks
 
 
 def _contours(strokes: Sequence[Stroke], page: Page) -> tuple[list[Contour], list[Stroke]]:
@@ -172,7 +174,7 @@ def _true_size(sketch: Sketch, settings: Settings, notes: ReadingNotes) -> Matri
         notes.lines.append(f"one unit of its coordinates is {x:.6g} mm")
     else:
         notes.lines.append(
-            f"it states no unit, and is read in {settings.unit.name}; --with drawing_unit= changes that"
+            f"it states no unit, and is read in {settings.unit.name} (see --with drawing_unit=)"
         )
     unit = settings.unit.millimetres
     return affine(x / unit, 0, 0, -y / unit if sketch.y_runs_down else y / unit, 0, 0)

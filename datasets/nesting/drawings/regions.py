@@ -151,7 +151,7 @@ class _Nesting:
         if islands > 1:
             notes.warnings.append(
                 f"{stroke.described()} lies around everything else, and is taken as a part with "
-                "holes. If it is a frame, delete it, or leave it out with --with layers= or cut_colours="
+                "holes. If it is a frame, delete it, or leave it out with --with layers="
             )
         return None
 

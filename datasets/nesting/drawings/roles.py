@@ -64,7 +64,9 @@ class Roles:
 
     def of(self, stroke: Stroke) -> str:
         """Returns a stroke's role, as far as it can be told without looking at its place."""
-        named = stroke.hint if stroke.hint not in ("", LETTERING) else self._by_layer[stroke.layer]
+        named = self._by_layer[stroke.layer]
+        if stroke.hint not in ("", LETTERING) and named != GUIDE:
+            named = stroke.hint
         if self.is_settled:
             on_layer = not self._layers or stroke.layer.lower() in self._layers
             is_cut = on_layer and (not self._colours or colour_of(stroke) in self._colours)

@@ -45,7 +45,7 @@ class Stroke(NamedTuple):
     """Once it is unfolded, this numbers the groups or blocks around it, the outermost first."""
     style: Style = Style()
     hint: str = ""
-    """The format itself may say that it is `CUT`, `ENGRAVED` or a `GUIDE`, or likely `LETTERING`."""
+    """The file itself may say that it is `CUT`, `ENGRAVED` or a `GUIDE`, or likely `LETTERING`."""
     sources: Sequence[Stroke] = ()
     """If it was joined from strokes of several styles, these are its pieces."""
 

@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -16,6 +16,9 @@ from packbench.problems.nesting.exports.placed import export_page
 from packbench.problems.nesting.instance import Instance
 from packbench.problems.nesting.layout import Plan
 from packbench.problems.nesting.units import find_unit
+
+APPLICATION = "PACKBENCH"
+"""Marks carry extended data under this name, since their layer may not say what they are."""
 
 _NOT_IN_NAMES = re.compile(r'[<>/\\":;?*|=`,\x00-\x1f]')
 # Arcs whose centres agree within this share of the radius belong to one circle.
@@ -45,12 +48,15 @@ def as_dxf(instance: Instance, plan: Plan) -> bytes:
         )
         if style in inexact:
             attributes[style]["true_color"] = int.from_bytes(channels(as_hex(_colour(style))))
+    document.appids.add(APPLICATION)
     space = document.modelspace()
     for part in page.parts:
         for text in part.texts:
             _add_text(space, text, attributes[text.style])
         for line in part.lines:
-            _add_line(space, line, attributes[line.style])
+            for entity in _added(space, line, attributes[line.style]):
+                if line.role == "mark" and page.has_own_layers:
+                    entity.set_xdata(APPLICATION, [(1000, "mark")])
     space.reset_limits((0, 0), (page.length, page.width))
     space.reset_extents((0, 0, 0), (page.length, page.width, 0))
     document.set_modelspace_vport(max(page.length, page.width), (page.length / 2, page.width / 2))
@@ -65,6 +71,9 @@ def _colour(style: Style) -> str | int:
 
 def _add_text(space: Any, text: Text, attributes: dict[str, Any]) -> None:
     point = (text.x, text.y)
+    if not text.text:
+        space.add_point(point, dxfattribs=attributes)
+        return
     place = {
         "insert": point,
         "align_point": point,
@@ -75,23 +84,30 @@ def _add_text(space: Any, text: Text, attributes: dict[str, Any]) -> None:
     space.add_text(" ".join(text.text.splitlines()), dxfattribs=attributes | place)
 
 
-def _add_line(space: Any, line: Line, attributes: dict[str, Any]) -> None:
-    """Writes lines and arcs as a polyline or a circle, and other curves as splines."""
+def _added(space: Any, line: Line, attributes: dict[str, Any]) -> Iterator[Any]:
+    """Adds and yields a line's entities. Lines and arcs make a polyline or a circle."""
     pairs = [(curve, bulge_of(curve)) for curve in line.curves]
+    # A spline holds straight lines exactly, so a contour without arcs can stay in one piece.
+    if {bulge for _, bulge in pairs} == {0, None}:
+        pairs = [(curve, None) for curve in line.curves]
     runs = [list(run) for _, run in groupby(pairs, key=lambda pair: pair[1] is None)]
     closed = line.closed and len(runs) == 1
     for run in runs:
         curves, bulges = [curve for curve, _ in run], [bulge or 0.0 for _, bulge in run]
         points = [*(end_point(curve, 0) for curve in curves), end_point(curves[-1], -1)]
         if run[0][1] is None:
-            _add_spline(space, curves, attributes).closed = closed
+            spline = _add_spline(space, curves, attributes)
+            spline.closed = closed
+            yield spline
         elif closed and (circle := _circle(points, bulges)):
-            space.add_circle((circle[0].real, circle[0].imag), circle[1], dxfattribs=attributes)
+            yield space.add_circle(
+                (circle[0].real, circle[0].imag), circle[1], dxfattribs=attributes
+            )
         else:
             rows = [
                 (p.real, p.imag, bulge) for p, bulge in zip(points, [*bulges, 0.0], strict=True)
             ]
-            space.add_lwpolyline(
+            yield space.add_lwpolyline(
                 rows[:-1] if closed else rows, "xyb", close=closed, dxfattribs=attributes
             )
 

@@ -70,6 +70,8 @@ def _elements(part: PlacedPart, width: float, with_layers: bool) -> Iterator[tup
         paths.items(), key=lambda item: item[0][1] or not item[0][0].fill
     ):
         paint = {"stroke": as_hex(style.colour) or "none", "fill": style.fill or "none"}
+        # A reader cannot always tell a mark from a cut by its paint, so the plan says which it is.
+        paint |= {"data_role": "mark"} if is_mark else {}
         data = " ".join(_path_data(line, width) for line in reversed(lines))
         yield (
             style.layer,
@@ -81,6 +83,9 @@ def _elements(part: PlacedPart, width: float, with_layers: bool) -> Iterator[tup
 
 def _text(text: Text, width: float) -> str:
     style = text.style
+    if not text.text:
+        data = f"M{text.x:.12g},{width - text.y:.12g}h0"
+        return svg.element("path", d=data, stroke=as_hex(style.colour), stroke_linecap="round")
     return svg.element(
         "text",
         svg.escaped(text.text),

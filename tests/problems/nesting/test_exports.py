@@ -38,11 +38,14 @@ def dxf_rings(data):
     document = ezdxf.read(io.StringIO(data.decode()))
     assert not document.audit().has_errors
     scale = ezdxf.units.conversion_factor(document.units or 4, 4)
-    return [
-        scale * np.array([point.vec2 for point in ezdxf.path.make_path(entity).flattening(1e-3)])
-        for entity in document.modelspace()
-        if entity.closed
-    ]
+    rings = []
+    for entity in document.modelspace().query('*[layer!="MARKS"]'):
+        points = [point.vec2 for point in ezdxf.path.make_path(entity).flattening(1e-3)]
+        # A contour of arcs and other curves is several entities, which follow each other.
+        if rings and not rings[-1][0].isclose(rings[-1][-1], abs_tol=1e-6):
+            points = rings.pop() + points
+        rings.append(points)
+    return [scale * np.array(ring) for ring in rings]
 
 
 RINGS = {".svg": svg_rings, ".dxf": dxf_rings}

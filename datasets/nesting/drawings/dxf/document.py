@@ -20,6 +20,7 @@ from packbench.datasets.nesting.drawings.dxf.entities import CURVES, TEXTS, curv
 from packbench.datasets.nesting.drawings.dxf.garments import Garment
 from packbench.datasets.nesting.drawings.settings import Settings
 from packbench.datasets.nesting.drawings.strokes import (
+    ENGRAVED,
     TOO_DEEP,
     Copy,
     Group,
@@ -35,12 +36,13 @@ from packbench.datasets.source import Source
 from packbench.problems import limits
 from packbench.problems.errors import InputError, naming, shown
 from packbench.problems.nesting.drawing import Style
+from packbench.problems.nesting.exports.dxf_file import APPLICATION
 from packbench.problems.nesting.units import UNITS
 
 # These may be parts, so leaving them out would lose some without a word.
 _UNREADABLE = re.compile(r"REGION|3DSOLID|BODY|.*SURFACE|MESH|3DFACE|MLINE|HELIX")
 # A machine may work these, so the user is warned. Dimensions and the like are only counted.
-_WORKED = ("HATCH", "POINT", "SOLID", "TRACE", "IMAGE", "ACAD_PROXY_ENTITY", "MPOLYGON")
+_WORKED = ("HATCH", "SOLID", "TRACE", "IMAGE", "ACAD_PROXY_ENTITY", "MPOLYGON")
 _US_SURVEY_FOOT, _US_SURVEY_INCH = 21, 22
 _MILLIMETRES = {unit.dxf_code: unit.millimetres for unit in UNITS if unit.dxf_code}
 _MILLIMETRES |= {_US_SURVEY_FOOT: 1200_000 / 3937, _US_SURVEY_INCH: 100_000 / 3937}
@@ -178,7 +180,8 @@ class _Walk:
                 for member in self.group(entity.attribs, above).members:
                     group.add(member)
             elif kind in (*CURVES, *TEXTS) or _UNREADABLE.fullmatch(kind):
-                stroke = Stroke((), label, layer=layer, paint=paint)
+                hint = ENGRAVED if entity.has_xdata(APPLICATION) else ""
+                stroke = Stroke((), label, layer=layer, paint=paint, hint=hint)
                 with naming(stroke.described()), _as_input_error("it is damaged"):
                     if _UNREADABLE.fullmatch(kind):
                         raise InputError(

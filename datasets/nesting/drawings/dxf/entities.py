@@ -23,7 +23,7 @@ from packbench.problems.nesting.curves import (
 from packbench.problems.nesting.drawing import ACROSS, ALONG, Style, Text
 
 CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
-TEXTS = ("TEXT", "MTEXT", "ATTRIB")
+TEXTS = ("TEXT", "MTEXT", "ATTRIB", "POINT")
 
 # Fitting a spline takes the square of this in memory.
 _MAX_FIT_POINTS = 2000
@@ -58,6 +58,8 @@ def curves_of(entity: Any) -> list[Curve]:
 def texts_of(entity: Any) -> list[tuple[list[Curve], Text | None]]:
     """Returns the frame and the text of each line of one of `TEXTS`."""
     dxf = entity.dxf
+    if entity.dxftype() == "POINT":
+        return [(text_frame(_flat(dxf.location), 1), Text("", Style(), 0, 0, 0, 0))]
     if entity.dxftype() == "MTEXT":
         lines, height, angle = entity.plain_text(split=True), dxf.char_height, entity.get_rotation()
         row, column = divmod(min(max(dxf.attachment_point, 1), 9) - 1, 3)

@@ -24,8 +24,8 @@ from packbench.problems.errors import InputError, shown, unknown
 from packbench.problems.nesting.curves import control_points, end_point
 
 _BOUNDARY, _MIRROR_LINE, _GRAIN_LINE, _CUTOUT = "1", "6", "7", "11"
-# These layers repeat the piece's lines more finely, so that a receiving system can check its own.
-_VALIDATION = ("84", "85", "86", "87")
+# These layers only mark the vertices of a piece's lines, or repeat those lines more finely.
+_VALIDATION = ("2", "3", "84", "85", "86", "87")
 _MILLIMETRES = {"metric": 1.0, "english": 25.4}
 # A line lies on the mirror line within this share of that line's length.
 _ON_FOLD = 2e-3
@@ -61,6 +61,9 @@ class Garment:
                 raise unknown("size", size, known.values())
         if not pieces:
             return []
+        # Graded sizes leave their quantity and their material to the sample size of the piece.
+        common = {facts["piece name"]: facts for _, facts in pieces if "quantity" in facts}
+        pieces = [(copy, common.get(own["piece name"], {}) | own) for copy, own in pieces]
         wanted = {size.lower() for size in sizes} or known.keys()
         pieces = [
             (copy, facts)
@@ -68,8 +71,8 @@ class Garment:
             if facts.get("size", "").lower() in {*wanted, ""}
         ]
         notes.lines.append(
-            f"it is a garment pattern of {counted(len(pieces), 'piece')}, which lie with their "
-            "grain along the strip; --with rotations=0 keeps them to one direction"
+            f"it is a garment pattern of {counted(len(pieces), 'piece')}. The grain runs along "
+            "the strip, either way; --with rotations=0 keeps it to one direction"
         )
         if len(known) > 1 and not sizes:
             notes.warnings.append(
@@ -77,8 +80,8 @@ class Garment:
             )
         if len(materials := {facts["material"] for _, facts in pieces if "material" in facts}) > 1:
             notes.warnings.append(
-                f"its pieces are of several materials ({listed(sorted(materials))}), but are nested "
-                "together; leave some out with --with quantity=NAME:0"
+                f"its pieces are of several materials ({listed(sorted(materials))}), but are "
+                "nested together; leave some out with --with quantity=NAME:0"
             )
         return [scene for copy, facts in pieces for scene in _scenes(copy, facts, notes)]
 

@@ -16,7 +16,7 @@ from packbench.datasets.nesting.drawings.geometry.joining import chained
 from packbench.datasets.nesting.drawings.settings import Page
 from packbench.datasets.nesting.drawings.strokes import Stroke
 from packbench.problems.errors import InputError
-from packbench.problems.nesting.curves import end_point, portion
+from packbench.problems.nesting.curves import control_points, end_point, portion
 
 # This limits the pairs of chords whose boxes meet.
 _MAX_PAIRS = 10_000_000
@@ -57,7 +57,7 @@ def closed_by_arrangement(
     is_hole = np.bincount(places[larger], minlength=len(faces)) % 2 == 1
     outlines = [*filled[~is_hole], *shapely.get_parts(shapely.union_all(filled[is_hole]))]
     rings = [outline.exterior for outline in outlines if not outline.is_empty]
-    return [segments.traced(ring) for ring in rings], segments.off(rings, len(loose))
+    return list(filter(None, map(segments.traced, rings))), segments.off(rings, len(loose))
 
 
 def as_line(stroke: Stroke, page: Page) -> shapely.LineString:
@@ -112,8 +112,8 @@ class _Segments:
             shapely.get_parts(shapely.polygonize([shapely.unary_union(lines, grid_size=grid)]))
         )
 
-    def traced(self, ring: shapely.LinearRing) -> Stroke:
-        """Returns the closed stroke of the curves along a ring."""
+    def traced(self, ring: shapely.LinearRing) -> Stroke | None:
+        """Returns the closed stroke of the curves along a ring, or None if it is too small."""
         points = shapely.get_coordinates(ring) @ (1, 1j)
         chords = self._tree.nearest(shapely.points(xy((points[:-1] + points[1:]) / 2)))
         firsts, lasts = self._parameters(chords, points[:-1]), self._parameters(chords, points[1:])
@@ -122,12 +122,9 @@ class _Segments:
         for (owner, curve), run in groupby(range(len(keys)), keys.__getitem__):
             first, *_, last = [*run] * 2
             piece = self._piece(owner, curve, firsts[first], lasts[last])
-            if (
-                abs(end_point(piece.curves[0], 0) - end_point(piece.curves[0], -1))
-                > 10 * self._page.noise
-            ):
+            if np.ptp(xy(control_points(piece.curves[0])), axis=0).max() > 10 * self._page.noise:
                 pieces.append(piece)
-        return chained(pieces, True, self._page.noise)
+        return chained(pieces, True, self._page.noise) if pieces else None
 
     def off(self, rings: Sequence[shapely.LinearRing], loose: int) -> list[Stroke]:
         """Returns what the first so many strokes have apart from the rings."""

@@ -105,7 +105,8 @@ def contour_of(stroke: Stroke, page: Page, known: dict[bytes, Chords]) -> Contou
                 ):
                     x, y = shapely.get_coordinates(shapely.shortest_line(polygon, other))[0]
                     raise InputError(
-                        f"it crosses or touches itself at {page.place(x + 1j * y)}; draw its two halves as separate outlines"
+                        f"it crosses or touches itself at {page.place(x + 1j * y)}; "
+                        "draw its two halves as separate outlines"
                     )
         if polygon.area <= page.noise * polygon.length:
             return None

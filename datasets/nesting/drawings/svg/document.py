@@ -121,7 +121,7 @@ class _Walk:
         elif style.get("display") == "none":
             self.left_out += [f"the hidden layer {shown(layer)}"] * bool(layer)
             return None
-        if not layer and layer_role(name) == ENGRAVED:
+        if element.get("data-role") == "mark" or (not layer and layer_role(name) == ENGRAVED):
             paint["hint"] = ENGRAVED
         elif element.tag != "text" and (
             "aria-label" in element.attrib or re.fullmatch(r"text\d+", name)
@@ -143,7 +143,7 @@ class _Walk:
         return Copy(self._group(element, above), matrix, name, layer, paint, is_group)
 
     def _is_background(self, element: Element, style: Mapping[str, str]) -> bool:
-        """Returns whether it is a rectangle of the whole page, in percent or white and unstroked."""
+        """Returns whether it is a rectangle of the whole page, in percent or plain white."""
         if element.tag != "rect":
             return False
         if element.get("width") == element.get("height") == "100%":

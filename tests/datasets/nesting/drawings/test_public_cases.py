@@ -57,7 +57,7 @@ def test_a_case(mirror, cli, tmp_path, monkeypatch, number):
         ("inkscape_0.48.svg", {}, 1),
         ("Layer 5 - left.dxf", {}, 1),
         ("clo-box.dxf", {}, 1),
-        ("GLX4802S19_AAMA.DXF", {"size": 36}, 3),
+        ("GLX4802S19_AAMA.DXF", {"size": 38}, 6),
         ("MEN CLASSIC TEE.DXF", {"size": 50}, 7),
     ],
 )
@@ -67,7 +67,9 @@ def test_a_real_drawing_comes_back_from_its_plan(mirror, tmp_path, name, fields,
     (path,) = packbench.solve(instance, evaluations=5, workers=1).save(
         tmp_path / f"plan{extension}"
     )
-    assert totals(load(path)) == pytest.approx(totals(instance), rel=3e-3)
+    # Marks that meet may be joined in another way.
+    again, first = (totals(each) | {"marks": 0} for each in (load(path), instance))
+    assert again == pytest.approx(first, rel=3e-3)
 
 
 @pytest.mark.parametrize("name", ["illustrator_15.svg", "inkscape_0.48.svg", "inkscape_0.92.svg"])

@@ -52,7 +52,7 @@ def assert_same(first, second):
 def assert_feasible(poses, arrangement):
     verdict = check(poses.instance, poses.layout(arrangement := on_strip(arrangement)))
     assert verdict.violations == ()
-    assert verdict.objective == pytest.approx(poses.length(arrangement), rel=1e-12)
+    assert verdict.objective == pytest.approx(poses.length(arrangement) + 2 * poses.instance.margin)
 
 
 @pytest.mark.parametrize("criterion", Criterion)

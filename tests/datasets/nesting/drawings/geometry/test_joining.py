@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -54,17 +55,42 @@ def test_a_wide_gap_is_named_and_can_be_allowed(svg):
     assert svg(body, gap=1)[0].area == 18600
 
 
-def test_a_fork_is_refused(svg):
-    with pytest.raises(InputError, match=r"3 lines meet at \(0, 0\)"):
-        svg(lines([*SIDES, ((0, 0), (90, 60))]))
+def test_a_cut_from_corner_to_corner_makes_two_parts(svg):
+    parts = svg(lines([*SIDES, ((0, 0), (90, 60))]))
+    assert sorted(part.area for part in parts) == [6300, 12300]
 
 
-def test_a_bend_line_stays_with_its_part_and_a_centre_line_goes(svg):
-    [part] = svg(PLATE + lines([((200, 0), (200, 100)), ((25, 50), (75, 50))]))
-    assert [mark.tolist() for mark in part.drawing.marks] == [[[200, 100, 0], [200, 0, 0]]]
+@given(seed=st.integers(0, 9999))
+def test_lines_that_overlap_overshoot_or_fall_short_still_bound_the_part(svg, seed):
+    rng, sides = np.random.default_rng(seed), []
+    for start, end in np.array(SIDES):
+        before, after = rng.choice([0.05, 0, -3], 2)
+        step = (end - start) / np.hypot(*(end - start))
+        middle = (start + end) / 2
+        sides += [(start + min(before, 0) * step, middle + 5 * step), (middle, end - after * step)]
+    [part] = svg(lines(sides))
+    assert part.area == pytest.approx(18600, abs=20)
 
 
-@pytest.mark.parametrize("data", ["M100 20H140V60H100V21", "M45 45H55V55H45", "M200 50H300"])
-def test_an_open_hole_or_a_stray_line_is_refused(svg, data):
-    with pytest.raises(InputError, match="'stray' is not closed"):
-        svg(f'{PLATE}<path id="stray" d="{data}"/>')
+def test_parts_that_share_an_arc_keep_it_exact(space, dxf):
+    space.add_arc((0, 0), 50, 0, 180)
+    space.add_lwpolyline([(-50, 0), (50, 0)])
+    space.add_lwpolyline([(-50, 0), (-50, 80), (50, 80), (50, 0)])
+    parts = dxf()
+    areas = [1250 * math.pi, 8000 - 1250 * math.pi]
+    assert sorted(part.area for part in parts) == pytest.approx(areas, rel=3e-3)
+    assert all(np.count_nonzero(part.drawing.outline[:, 2]) == 2 for part in parts)
+
+
+@pytest.mark.parametrize("data", ["M100 20H140V60H100V21", "M200 0V100", "M200 50H300"])
+def test_an_open_line_on_a_part_stays_with_it_and_no_other_part_lies_under_it(svg, data):
+    [part] = svg(f'{PLATE}<path d="{data}"/>')
+    [mark] = part.drawing.marks
+    assert part.polygon().buffer(1e-6).covers(shapely.LineString(mark[:, :2]))
+
+
+def test_a_broken_outline_is_refused_and_the_advice_works(svg):
+    body = f'{PLATE}<path id="stray" d="M300 0H400V90H300"/>'
+    with pytest.raises(InputError, match=r"'stray' is not closed.*strays=ignore"):
+        svg(body)
+    assert len(svg(body, strays="ignore")) == 1

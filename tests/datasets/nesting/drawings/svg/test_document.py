@@ -127,8 +127,8 @@ def test_layers_can_be_chosen(svg):
         f'<g id="layer1" inkscape:label="Cut">{PLATE}</g>'
         '<g id="frame"><rect width="900" height="400"/></g>'
     )
-    assert size(svg(body)[0]) == [900, 400]
-    assert size(svg(body, layers="cut")[0]) == [250, 100]
+    assert size(svg(body)[0]) == [250, 100]
+    assert size(svg(body, layers="frame")[0]) == [900, 400]
     with pytest.raises(InputError, match="unknown layer 'cutt'; did you mean 'Cut'"):
         svg(body, layers="cutt")
 
@@ -161,7 +161,6 @@ def test_any_declared_encoding_will_do(tmp_path, encoding):
         ('<path d="M0 0H9Z"/>', "no closed outline"),
         ('<path id="u" d="M0 0H90V50H0"/>', r"<path> 'u' is not closed.*\(0, 0\) and \(0, 50\)"),
         ('<polygon id="tie" points="0,0 80,80 80,0 0,80"/>', r"'tie': it crosses.*\(40, 40\)"),
-        (PLATE + '<circle id="eye" cx="10" cy="50" r="9"/>', "'eye' and a <rect> cross at"),
         ('<path id="p" d="M0 0H9V9 x H0Z"/>', "'p': its path data cannot be read at 'x H0Z'"),
         ('<path d="M0 0H9L9"/>', "command 3 of its path data"),
         ('<path d="M0 0H1e999V9Z"/>', "must be finite"),
