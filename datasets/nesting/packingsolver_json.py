@@ -72,7 +72,7 @@ def _part(name: str, item: Fields, notes: ReadingNotes) -> Document:
         "outline": _ring(shape, around=True),
         "holes": [_ring(hole, around=False) for hole in _listed(shape, "holes", "hole")],
     }
-    plain, flipped = set(), set()
+    plain, flipped = set[tuple[float, float]](), set[tuple[float, float]]()
     for each in _listed(item, "allowed_rotations", "rotation"):
         (flipped if each.flag("mirror", False) else plain).add(
             (each.number("start"), each.number("end"))

@@ -32,7 +32,7 @@ def describe(table: Table, rules: str = "", hints: Mapping[str, str] | None = No
     maps the words of other columns to the advice for them.
     """
     notes, option = table.source.notes, table.source.columns_option
-    used: set[int | None] = {position for each in table.positions.values() for position in each}
+    used = {position for each in table.positions.values() for position in each}
     used |= {
         table.switch,
         table.split,

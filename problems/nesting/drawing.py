@@ -132,5 +132,5 @@ def _read_text(values: object) -> Text:
     )
     font = fields.text("font", "")
     return Text(
-        fields.text("text"), _read_style(fields), x, y, height, rotation, along, across, font
+        fields.text("text", ""), _read_style(fields), x, y, height, rotation, along, across, font
     )

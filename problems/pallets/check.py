@@ -36,19 +36,18 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         return Verdict(violations)
     room = sum(rules.pallets[name].volume * count for name, count in used.items())
     behind = [(rules.boxes[name], count) for name, count in left_behind(instance, plan).items()]
-    volume = sum(box.volume * box.quantity for box in instance.boxes)
+    volume = sum((box.volume * box.quantity for box in instance.boxes), Fraction(0))
     volume -= sum(box.volume * count for box, count in behind)
     metrics = {"pallets": float(len(plan)), "fill": float(100 * volume / room) if plan else 0.0}
     if centres := [load.centre_of_gravity[2] for load in figures if load.centre_of_gravity]:
         metrics["height"] = max(load.height or 0 for load in figures)
         metrics["centre_of_gravity"] = max(centres)
-    objective: Fraction | int
     if instance.goal == "cost":
-        objective = sum(rules.pallets[name].cost * count for name, count in used.items())
+        objective = float(sum(rules.pallets[name].cost * count for name, count in used.items()))
     else:
-        objective = sum(box.value * count for box, count in behind)
+        objective = float(sum(box.value * count for box, count in behind))
         metrics["left_behind"] = float(sum(count for _, count in behind))
-    return Verdict(violations, float(objective), metrics)
+    return Verdict(violations, objective, metrics)
 
 
 class _Rules:

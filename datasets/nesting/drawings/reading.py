@@ -12,7 +12,7 @@ from packbench.datasets.nesting.drawings.geometry.flattening import Chords
 from packbench.datasets.nesting.drawings.geometry.joining import joined
 from packbench.datasets.nesting.drawings.marks import Marks, report_left_out
 from packbench.datasets.nesting.drawings.parts import PartList, check_vertices, offcut_of
-from packbench.datasets.nesting.drawings.regions import Region, regions_of
+from packbench.datasets.nesting.drawings.regions import Region, frame_of, regions_of
 from packbench.datasets.nesting.drawings.roles import Roles
 from packbench.datasets.nesting.drawings.settings import Page, Settings, read_settings
 from packbench.datasets.nesting.drawings.strokes import (
@@ -113,12 +113,21 @@ def _regions(
     for stroke in strokes:
         by_role.setdefault("text" if stroke.text else roles.of(stroke), []).append(stroke)
     texts = by_role.pop("text", [])
-    contours, loose = _contours(by_role.pop(CUT, []), page)
+    contours, loose = _contours(cut := by_role.pop(CUT, []), page)
+    if frame := frame_of(contours, roles, page, notes):
+        contours, loose = _contours(
+            [each for each in cut if each.style != frame.stroke.style], page
+        )
     # A layer's name cannot rule out the only outlines that a drawing has.
     for role in (FRAME, *by_role) if not roles.is_settled else ():
         if not contours and role in by_role:
             contours, more = _contours(by_role.pop(role), page)
             loose += more
+    if sum(contour.stroke.is_traced for contour in contours) > 1:
+        notes.lines.append(
+            "some lines fork or cross, and each area between them counts as a shape; "
+            "packbench inspect FILE --picture parts.svg shows the parts"
+        )
     regions, drawn_on = regions_of(contours, roles, page, notes)
     marks = Marks(regions, page, settings.ignores_strays)
     for stroke in loose:

@@ -42,8 +42,6 @@ def regions_of(
     A contour inside an outline is a hole, and one inside a hole is an outline again.
     """
     nesting = _Nesting(contours, roles, page)
-    if not roles.is_settled and (frame := nesting.frame(notes)):
-        nesting = _Nesting([each for each in contours if each is not frame], roles, page)
     for reason, strokes in nesting.engraved.items():
         notes.warnings.append(
             f"engraving, not holes: {counted(len(strokes), 'closed line')} such as "
@@ -56,6 +54,22 @@ def regions_of(
             f"separate parts ({counted(len(nesting.overlaps), 'such overlap')})"
         )
     return [nesting.regions[index] for index in sorted(nesting.regions)], nesting.marks
+
+
+def frame_of(
+    contours: Sequence[Contour], roles: Roles, page: Page, notes: ReadingNotes
+) -> Contour | None:
+    """Returns a rectangle around everything else that is drawn unlike it, with a warning."""
+    if roles.is_settled or len(contours) < 3:
+        return None
+    polygons = [contour.polygon for contour in contours]
+    largest = max(polygons, key=shapely.area)
+    if (
+        largest.area < 0.999 * largest.envelope.area
+        or not largest.buffer(page.gap).covers(shapely.envelope(polygons)).all()
+    ):
+        return None
+    return _Nesting(contours, roles, page).frame(notes)
 
 
 class _Nesting:
@@ -127,14 +141,12 @@ class _Nesting:
             raise InputError(f"its outlines are nested more than {limits.MAX_NESTING_DEPTH} deep")
 
     def frame(self, notes: ReadingNotes) -> Contour | None:
-        """Returns a rectangle around everything else that is drawn unlike it, with a warning."""
+        """Returns the only outermost contour, if it is a frame."""
         outermost = [index for index, parent in self._parents.items() if parent is None]
         if len(outermost) != 1:
             return None
         frame = self._contours[outermost[0]]
         others = [contour for contour in self._contours if contour is not frame]
-        if len(others) < 2 or frame.polygon.area < 0.999 * frame.polygon.envelope.area:
-            return None
         stroke, islands = frame.stroke, int((self._depths == 2).sum())
         is_full = sum(each.polygon.area for each in others) > _FRAMED_SHARE * frame.polygon.area
         is_apart = all(each.stroke.style != stroke.style for each in others)

@@ -48,6 +48,8 @@ class Stroke(NamedTuple):
     """The file itself may say that it is `CUT`, `ENGRAVED` or a `GUIDE`, or likely `LETTERING`."""
     sources: Sequence[Stroke] = ()
     """If it was joined from strokes of several styles, these are its pieces."""
+    is_traced: bool = False
+    """Whether it was traced around a face of an arrangement of lines."""
 
     def described(self) -> str:
         return f"{self.label} on layer {shown(self.layer)}" if self.layer else self.label

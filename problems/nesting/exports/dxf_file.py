@@ -12,7 +12,7 @@ import numpy as np
 from packbench.problems.nesting.colours import BLACK, as_hex, channels, nearest_index
 from packbench.problems.nesting.curves import Curve, bulge_of, control_points, elevated, end_point
 from packbench.problems.nesting.drawing import ACROSS, ALONG, Line, Style, Text
-from packbench.problems.nesting.exports.placed import export_page
+from packbench.problems.nesting.exports.placed import export_page, styles_of
 from packbench.problems.nesting.instance import Instance
 from packbench.problems.nesting.layout import Plan
 from packbench.problems.nesting.units import find_unit
@@ -30,7 +30,9 @@ def as_dxf(instance: Instance, plan: Plan) -> bytes:
     import ezdxf.filemanagement  # It takes half a second, which other commands need not pay.
 
     unit, page = find_unit(instance.unit), export_page(instance, plan)
-    styles = dict.fromkeys(each.style for part in page.parts for each in (*part.lines, *part.texts))
+    styles = dict.fromkeys(
+        style for part in page.parts for style in styles_of(part.lines, part.texts)
+    )
     indices = {style: nearest_index(_colour(style)) for style in styles}
     inexact = {style for style in styles if as_hex(indices[style]) != as_hex(_colour(style))}
     # Colours beyond the 255 indices need the later version.
@@ -43,9 +45,9 @@ def as_dxf(instance: Instance, plan: Plan) -> bytes:
         name = _NOT_IN_NAMES.sub("_", style.layer)[:255]
         layer = document.layers.get(name) if name in document.layers else document.layers.add(name)
         layer.color = layer_colours.setdefault(name.lower(), indices[style])
-        attributes[style] = {"layer": name} | (
-            {} if layer.color == indices[style] else {"color": indices[style]}
-        )
+        # Some programs read only an entity's own colour, and others only its layer's.
+        is_plain = layer.color == indices[style] == nearest_index(BLACK)
+        attributes[style] = {"layer": name} | ({} if is_plain else {"color": indices[style]})
         if style in inexact:
             attributes[style]["true_color"] = int.from_bytes(channels(as_hex(_colour(style))))
     document.appids.add(APPLICATION)

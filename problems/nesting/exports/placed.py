@@ -1,5 +1,6 @@
 """Moves the drawing of each part to its place on the page of an export."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast
 
@@ -56,7 +57,9 @@ def export_page(instance: Instance, plan: Plan) -> ExportPage:
             length, width = max(length, sheets[name].length), start + sheets[name].width
     drawings = {part.id: _drawing(part) for part in instance.parts}
     styled = {part.id for part in instance.parts if part.drawing and part.drawing.lines}
-    own = [each.style for name in styled for each in (*drawings[name].lines, *drawings[name].texts)]
+    own = [
+        style for name in styled for style in styles_of(drawings[name].lines, drawings[name].texts)
+    ]
     has_own_layers = len({style[:2] for style in own}) > 1 and any(style.layer for style in own)
 
     def on_layer(style: Style, role: str) -> Style:
@@ -76,6 +79,10 @@ def export_page(instance: Instance, plan: Plan) -> ExportPage:
         ]
         parts.append(PlacedPart(placement.part, lines, texts, placement.part in styled))
     return ExportPage(length, width, parts, has_own_layers)
+
+
+def styles_of(lines: Sequence[Line], texts: Sequence[Text]) -> list[Style]:
+    return [line.style for line in lines] + [text.style for text in texts]
 
 
 def _drawing(part: Part) -> Drawing:

@@ -9,7 +9,7 @@ from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 
 def tightest_poses(poses: Poses, room: tuple[float, float] = (np.inf, np.inf)) -> IntArray:
     """Returns each part's pose with the smallest box that fits the room, or -1 if none does."""
-    (widths, heights), fits = poses.size.T, (poses.size <= room).all(axis=1)
+    (widths, heights), fits = poses.size.T, np.asarray((poses.size <= room).all(axis=1))
     ranked = np.lexsort((widths, (widths * heights).astype(np.float32), ~fits, poses.part))
     chosen = ranked[poses.first[:-1]]
     return np.where(fits[chosen], chosen, -1)

@@ -146,8 +146,8 @@ class Poses:
 
 def _blur(instance: Instance) -> float:
     """Returns 0, unless parts lie so far from the origin that rounding could overlap them."""
-    shapes = (*instance.parts, *instance.sheets)
-    farthest = max(float(np.abs(shape.outline).max()) for shape in shapes)
+    outlines = [part.outline for part in instance.parts] + [s.outline for s in instance.sheets]
+    farthest = max(float(np.abs(outline).max()) for outline in outlines)
     error = 4 * math.ulp(max(farthest, instance.margin))
     smallest = min(part.area / float(np.ptp(part.outline, axis=0).sum()) for part in instance.parts)
     return error if error > 3e-8 * smallest else 0.0

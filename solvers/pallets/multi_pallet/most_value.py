@@ -62,7 +62,8 @@ class MostValue(Filler):
 
     def _fill_in_turn(self, effort: int) -> None:
         """Fills the pallets one after another: the largest first, or in a random order."""
-        left, loads, alone = self._usable.copy(), [], self._supply.sum() == 1
+        left, alone = self._usable.copy(), self._supply.sum() == 1
+        loads: list[LoadPattern] = []
         values = self._values if alone else self._biased_values()
         ranks = self.order.capacities[0] * self.run.rng.random(len(self._supply)) ** (effort > 1)
         for pallet in np.argsort(-ranks).tolist():

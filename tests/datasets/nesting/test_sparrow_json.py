@@ -34,8 +34,8 @@ def test_with_sets_the_quantity_and_rotations_of_every_part(tmp_path):
     parts = load(tmp_path, item, item, quantity=5, rotations="Free")
     assert [(part.quantity, part.rotations) for part in parts] == [(5, None)] * 2
     assert load(tmp_path, item, rotations=[0, 22.5])[0].rotations == (0, 22.5)
-    with pytest.raises(InputError, match="--with rotations=0;90: '0;90' is not a number"):
-        load(tmp_path, item, rotations="0;90")
+    with pytest.raises(InputError, match="--with rotations=0x90: '0x90' is not a number"):
+        load(tmp_path, item, rotations="0x90")
 
 
 def test_an_unknown_shape_is_refused(tmp_path):

@@ -110,7 +110,8 @@ def _scenes(copy: Copy, facts: dict[str, str], notes: ReadingNotes) -> Iterator[
 def _facts(group: Group) -> dict[str, str]:
     texts = (each.text.text for each in group.members if isinstance(each, Stroke) and each.text)
     pairs = (text.partition(":") for text in texts)
-    return {" ".join(key.lower().split()): value.strip() for key, colon, value in pairs if colon}
+    facts = {" ".join(key.lower().split()): value.strip() for key, colon, value in pairs if colon}
+    return facts | ({"material": facts["fabric"]} if "fabric" in facts else {})
 
 
 def _line(group: Group, layer: str) -> tuple[complex, complex] | None:
@@ -141,8 +142,11 @@ def _unfolded(group: Group, start: complex, end: complex) -> Group | None:
         return None
     half, whole = Group(), Group()
     for stroke in strokes:
-        if stroke.text or stroke.layer in (_MIRROR_LINE, _GRAIN_LINE):
+        if (stroke.text and stroke.text.text) or stroke.layer in (_MIRROR_LINE, _GRAIN_LINE):
             whole.add(stroke)
+            continue
+        if stroke.text:  # A notch or a drill mark belongs on both halves.
+            half.add(stroke)
             continue
         for curve in stroke.curves:
             if np.abs(distances := offsets(curve)).max() > _ON_FOLD:

@@ -44,10 +44,10 @@ def closed_by_arrangement(
             if polygons[index].intersection(line).length < 0.1 * line.length:
                 leaning.add(index)
     segments = _Segments([*loose, *(contours[index].stroke for index in leaning)], page)
-    faces = [face for face in segments.faces(len(loose)) if not face.buffer(-page.gap / 2).is_empty]
-    inner = shapely.point_on_surface(faces)
-    known = shapely.STRtree(polygons[list(leaning)]).query(inner, "within")[0] if faces else []
-    faces = np.delete(np.array(faces, object), known)
+    wide = [face for face in segments.faces(len(loose)) if not face.buffer(-page.gap / 2).is_empty]
+    inner = shapely.point_on_surface(wide)
+    known = shapely.STRtree(polygons[list(leaning)]).query(inner, "within")[0] if wide else []
+    faces = np.delete(np.array(wide, object), known)
     if not len(faces):
         return [], list(loose)
     filled = shapely.polygons(shapely.get_exterior_ring(faces))
@@ -124,7 +124,7 @@ class _Segments:
             piece = self._piece(owner, curve, firsts[first], lasts[last])
             if np.ptp(xy(control_points(piece.curves[0])), axis=0).max() > 10 * self._page.noise:
                 pieces.append(piece)
-        return chained(pieces, True, self._page.noise) if pieces else None
+        return chained(pieces, True, self._page.noise)._replace(is_traced=True) if pieces else None
 
     def off(self, rings: Sequence[shapely.LinearRing], loose: int) -> list[Stroke]:
         """Returns what the first so many strokes have apart from the rings."""

@@ -60,7 +60,8 @@ def _join(
     loose: dict[int, Stroke], closed: dict[int, Stroke], page: Page, used: set[int] | None = None
 ) -> dict[int, Stroke]:
     """Adds the chains that close to `closed` and their pieces to `used`, and returns the others."""
-    positions, strokes, left_open = list(loose), list(loose.values()), {}
+    positions, strokes = list(loose), list(loose.values())
+    left_open: dict[int, Stroke] = {}
     for entries, closes in _chains(len(strokes), *_partners(strokes, page)):
         pieces = [strokes[entry // 2] for entry in entries]
         pieces = [

@@ -83,7 +83,7 @@ class Candidate(NamedTuple):
     pose: Triple
     need: float
     box: float
-    count: float
+    boxes: float
     entry: float
 
 
@@ -306,7 +306,7 @@ def _score(
             for axis in range(3):
                 block[X1 + axis], block[X2 + axis] = low[axis], low[axis] + size[axis]
                 block[DX + axis] = pose[axis]
-            block[BOX], block[COUNT] = candidate.box, candidate.count
+            block[BOX], block[COUNT] = candidate.box, candidate.boxes
             block[SCORE], block[ENTRY] = score, candidate.entry
             if problem.has_load_limits and not is_borne(problem.boxes, load, block):
                 continue

@@ -50,9 +50,9 @@ class SetupSearch:
                     relaxation.bound(self._bound, self._best, effort * _RELAXATION_EFFORT, run)
                 )
             if self._is_open() and len(workload.times) * workload.machines <= _MAX_PROGRAMME_PAIRS:
+                times, counts, work = workload.times, workload.counts, effort * _PROGRAMME_EFFORT
                 _, bound = solve_programme(
-                    *(workload.times, workload.counts, workload.machines),
-                    *(effort * _PROGRAMME_EFFORT, run, self._offer, workload.setups),
+                    times, counts, workload.machines, work, run, self._offer, workload.setups
                 )
                 self._prove(bound)
             effort *= 2

@@ -47,7 +47,9 @@ class Annealing:
         self._batches = batches = Batches(
             np.array(workload.times),
             np.array(workload.setups),
-            *np.zeros((3, size), np.int64),
+            group=np.zeros(size, np.int64),
+            machine=np.zeros(size, np.int64),
+            jobs=np.zeros(size, np.int64),
             following=np.append(np.arange(1, size), -1),
             first=np.append(np.full(groups, -1), 0),
             loads=np.zeros(machines, np.int64),

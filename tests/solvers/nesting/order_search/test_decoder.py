@@ -126,7 +126,9 @@ def test_each_criterion_wins_by_its_own_measure(seed):
     poses = CoveredPoses(Instance(9, tuple(replace(part, quantity=1) for part in parts)))
     measures = []
     for criterion in ("min_convex_hull", "min_area", "min_length", "min_center_distance"):
-        layout = poses.layout(decoder(poses, Criterion(criterion)).decode(np.array([0, 1])))
+        layout = poses.layout(
+            on_strip(decoder(poses, Criterion(criterion)).decode(np.array([0, 1])))
+        )
         shapes = [part.polygon(*pose) for part, (_, *pose) in zip(parts, layout, strict=True)]
         both = shapely.GeometryCollection(shapes)
         apart = shapely.distance(*shapely.centroid(shapely.envelope(shapes)))

@@ -79,7 +79,8 @@ def test_parts_that_share_an_arc_keep_it_exact(space, dxf):
     parts = dxf()
     areas = [1250 * math.pi, 8000 - 1250 * math.pi]
     assert sorted(part.area for part in parts) == pytest.approx(areas, rel=3e-3)
-    assert all(np.count_nonzero(part.drawing.outline[:, 2]) == 2 for part in parts)
+    turns = [abs(4 * np.arctan(part.drawing.outline[:, 2]).sum()) for part in parts]
+    assert turns == pytest.approx([math.pi] * 2)
 
 
 @pytest.mark.parametrize("data", ["M100 20H140V60H100V21", "M200 0V100", "M200 50H300"])
