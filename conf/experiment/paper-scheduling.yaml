@@ -6,9 +6,8 @@ solvers:
   - scheduling/multifit
   - scheduling/combine
   - scheduling/listfit
-  - name: scheduling/ip
-    grid:
-      work: [20, 200]  # for the paper's 2e5 and 2e6 iterations
+  # The paper limited the programme so that it just beats LPT. This work does the same.
+  - {name: scheduling/ip, params: {work: 200}}
   - scheduling/lptccg
-  - scheduling/ipccg
+  - {name: scheduling/ipccg, params: {work: 200}}
   - scheduling/exact

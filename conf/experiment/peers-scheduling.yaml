@@ -4,4 +4,4 @@ replications: 3
 budget: {seconds: 3}
 solvers:
   - scheduling/exact
-  - scheduling/ip
+  - {name: scheduling/ip, replications: 1}

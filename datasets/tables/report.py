@@ -33,11 +33,8 @@ def describe(table: Table, rules: str = "", hints: Mapping[str, str] | None = No
     """
     notes, option = table.source.notes, table.source.columns_option
     used = {position for each in table.positions.values() for position in each}
-    used |= {
-        table.switch,
-        table.split,
-        *(p for each in table.unit_columns.values() for p in each),
-    } - {None}
+    used |= {position for position in (table.switch, table.split) if position is not None}
+    used |= {position for each in table.unit_columns.values() for position in each}
     for position in used.intersection(_ids(table)):
         if squeezed(table.headers[position].text) in ("number", "num"):
             notes.warnings.append(
