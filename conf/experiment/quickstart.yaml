@@ -1,5 +1,11 @@
-description: All five problems, offline. Each strongest solver meets a simpler one on our samples.
-instances: [nesting/samples, cutting/samples, scheduling/samples, pallets/samples]
+description: All five problems, offline. The default solvers meet simpler ones, on two sets for cutting and scheduling.
+instances:
+  - nesting/samples
+  - cutting/paper
+  - cutting/workshop
+  - "scheduling/paper#g*-m20-{0..1}"
+  - "scheduling/tight#n{25..36}-*"
+  - pallets/samples
 budget: {seconds: 1}
 solvers:
   - nesting/overlap
@@ -8,6 +14,7 @@ solvers:
   - cutting/ffd
   - scheduling/exact
   - scheduling/lpt
+  - scheduling/multifit
   - pallets/stacking
   - {name: sequencing/pareto-search, instances: ["sequencing/samples#van-shift"]}
   - {name: sequencing/coin-f, instances: ["sequencing/samples#van-shift"]}

@@ -1,12 +1,24 @@
 """The named nesting sets."""
 
+import zlib
 from pathlib import Path
 
 from packbench.datasets.nesting.convex import convex_instances, convex_optima
 from packbench.datasets.sets.definition import InstanceSet
+from packbench.problems.fields import Document
 
 _SAMPLES = Path(__file__).parent / "samples"
 _SPARROW = "Gardeyn and Wauters"
+
+
+def _on_square_sheets(document: Document) -> Document:
+    """Gives an instance a sheet in place of its strip. Its name decides the sheet's size."""
+    outlines = (part["outline"] for part in document["parts"])
+    longest = max(max(axis) - min(axis) for ring in outlines for axis in zip(*ring, strict=True))
+    side = round(longest * (1.3 + zlib.crc32(document["name"].encode()) % 12 / 10), 6)
+    fields = {key: value for key, value in document.items() if key != "strip_width"}
+    return fields | {"sheets": [{"id": "square", "length": side, "width": side}]}
+
 
 SETS = (
     InstanceSet(
@@ -31,6 +43,12 @@ SETS = (
         "esicup",
         "The 13 classic ESICUP instances, with record lengths",
         credit=f"ESICUP's contributors, in the files of {_SPARROW}",
+    ),
+    InstanceSet(
+        "esicup-sheets",
+        "The same 13 on square sheets of our own, 1.3 to 2.4 times the longest side of a part",
+        credit=f"ESICUP's contributors, in the files of {_SPARROW}",
+        adapt=_on_square_sheets,
     ),
     InstanceSet("gardeyn", "Six of the instances of gardeyn-all", credit=_SPARROW),
     InstanceSet("gardeyn-all", "Ten industrial instances, with record lengths", credit=_SPARROW),

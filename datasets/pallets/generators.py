@@ -48,6 +48,8 @@ _PAPER_PALLETS = (
 # What a cm² of those pallets holds, roughly; and the share of it that an order is drawn to need.
 _VOLUME_PER_FLOOR, _WEIGHT_PER_FLOOR, _DEMAND = 0.8 * 155, 0.039, 0.85
 _DRAWS = 50
+# A harder order fills about so many pallets of a middling footprint, which is in cm².
+_HARDER_PALLETS, _MIDDLING_FLOOR = 6, 11_000
 _CONTAINER = (587, 233, 220)
 
 
@@ -69,15 +71,39 @@ def paper_orders() -> list[Document]:
     ]
 
 
+def harder_orders() -> list[Document]:
+    """Returns ten orders with the paper's boxes and types, on pallets that are loaded lower.
+
+    They take more pallets than `paper_orders`, and both volume and weight limit them.
+    """
+    orders = []
+    for number, (order, easy) in enumerate(zip(PAPER_ORDERS, paper_orders(), strict=True), 1):
+        random = Random(100 + number)
+        lots = _draw_lots(order, random)
+        volume = sum(size * count for size, count in lots)
+        share = volume / (_HARDER_PALLETS * _VOLUME_PER_FLOOR * _MIDDLING_FLOOR)
+        pallets = [
+            each | {key: round(share * each[key], 1) for key in ("height", "max_weight")}
+            for each in easy["pallets"]
+        ]
+        boxes = _boxes(lots, volume * _WEIGHT_PER_FLOOR / _VOLUME_PER_FLOOR, random)
+        orders.append(easy | {"name": f"harder-order-{number}", "pallets": pallets, "boxes": boxes})
+    return orders
+
+
 def _paper_boxes(order: PaperOrder, random: Random) -> list[Document]:
     wanted = _DEMAND * order.floor * _VOLUME_PER_FLOOR
     lots = min(
         (_draw_lots(order, random) for _ in range(_DRAWS)),
         key=lambda lots: abs(sum(volume * count for volume, count in lots) - wanted),
     )
+    return _boxes(lots, _DEMAND * order.floor * _WEIGHT_PER_FLOOR, random)
+
+
+def _boxes(lots: list[tuple[int, int]], weight: float, random: Random) -> list[Document]:
+    """Returns boxes of these volumes and quantities, which have that weight together."""
     masses = [volume * (0.5 + random.random()) for volume, _ in lots]
-    total = sum(mass * count for mass, (_, count) in zip(masses, lots, strict=True))
-    scale = _DEMAND * order.floor * _WEIGHT_PER_FLOOR / total
+    scale = weight / sum(mass * count for mass, (_, count) in zip(masses, lots, strict=True))
     return [
         {
             "id": f"type-{number}",

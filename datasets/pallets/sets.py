@@ -2,7 +2,12 @@
 
 from pathlib import Path
 
-from packbench.datasets.pallets.generators import mixed_loads, paper_orders, warehouse_orders
+from packbench.datasets.pallets.generators import (
+    harder_orders,
+    mixed_loads,
+    paper_orders,
+    warehouse_orders,
+)
 from packbench.datasets.sets.definition import InstanceSet
 from packbench.problems.fields import Document
 
@@ -30,6 +35,9 @@ SETS = (
         "paper",
         "Ten orders in volume mode, generated to match the figures of the paper's own",
         paper_orders,
+    ),
+    InstanceSet(
+        "harder", "Ten generated orders of the same shapes, on which runs vary", harder_orders
     ),
     InstanceSet(
         "mixed", "42 generated loads of about 100 boxes that take 80% of a container", mixed_loads

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from packbench.runner.analysis.caveats import caveats
+from packbench.runner.analysis.claims import Finding, findings
 from packbench.runner.analysis.comparison import SolverComparison, compare_settings
 from packbench.runner.analysis.headline import answer
 from packbench.runner.analysis.loading import Results
@@ -26,6 +27,11 @@ class Overview:
     def answers(self) -> list[str]:
         """Holds the verdict on each comparison."""
         return [answer(comparison) for comparison in self.comparisons]
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Holds what the runs say of the claims of the paper that they repeat, if any."""
+        return findings(self.runs)
 
     @cached_property
     def titles(self) -> list[str]:

@@ -47,6 +47,8 @@ def scope_of(comparison: SolverComparison) -> str:
 def overview_markdown(overview: Overview) -> str:
     """Returns the warnings, then each comparison's verdicts, table and notes."""
     blocks = [f"**Warning:** {markdown_text(warning)}" for warning in overview.warnings]
+    for claim, finding, verdict in overview.findings:
+        blocks.append(f"**The paper claims:** {markdown_text(f'{claim} {finding} {verdict}')}")
     for title, answer, each in zip(
         overview.titles, overview.answers, overview.comparisons, strict=True
     ):

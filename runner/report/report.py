@@ -20,6 +20,7 @@ from packbench.runner.report.detail_charts import front_charts, parameter_maps
 from packbench.runner.report.instance_charts import set_charts, size_charts
 from packbench.runner.report.overview_text import scope_of
 from packbench.runner.report.page import gallery, page, tagged
+from packbench.runner.report.paper_section import paper_charts, paper_tables
 from packbench.runner.report.table import ReportTable
 from packbench.runner.results.atomic_write import write_atomically
 from packbench.runner.results.folder import ResultFolder
@@ -69,6 +70,13 @@ def default_folder(paths: Sequence[Path]) -> Path:
 def write_report(overview: Overview, folder: Path) -> Report:
     runs, comparisons, files = overview.runs, overview.comparisons, _Files()
     body = [tagged("p", warning, "warning") for warning in overview.warnings]
+    for claim, finding, verdict in overview.findings:
+        lines = (
+            f"{tagged('b', 'The paper claims:')} {escaped(claim)}",
+            f"{tagged('b', 'We find:')} {escaped(finding)}",
+            tagged("b", verdict),
+        )
+        body.append(f'<p class="answer">{"<br>".join(lines)}</p>')
     several = len(comparisons) > 1
     for number, (title, answer) in enumerate(
         zip(overview.titles, overview.answers, strict=True), 1
@@ -76,7 +84,7 @@ def write_report(overview: Overview, folder: Path) -> Report:
         link = f'<a href="#part-{number}">{escaped(title)}</a>: ' if several else ""
         body.append(f'<p class="answer">{link}{escaped(answer)}</p>')
     body.append(tagged("p", _provenance(runs), "note"))
-    body.append(files.tables(result_tables.published(runs)))
+    body += [files.charts(paper_charts(runs)), files.tables(paper_tables(runs))]
     for number, (title, comparison) in enumerate(zip(overview.titles, comparisons, strict=True), 1):
         files.prefix = f"{number}-{_file_name(title)[:40]}-" if several else ""
         earlier = sum(each.problem == comparison.problem for each in comparisons[: number - 1])

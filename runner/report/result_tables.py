@@ -9,7 +9,6 @@ from packbench.runner.analysis import statistics
 from packbench.runner.analysis.comparison import SolverComparison
 from packbench.runner.analysis.headline import p_text
 from packbench.runner.analysis.pair_test import PairTest
-from packbench.runner.analysis.published import beside_published
 from packbench.runner.console.terminal import cause_of
 from packbench.runner.report.overview_text import gap_title, set_title
 from packbench.runner.report.table import ReportTable
@@ -162,16 +161,6 @@ def measures(comparison: SolverComparison) -> ReportTable:
     frame = means.rename_axis("solver").reset_index(allow_duplicates=True)
     formats = dict.fromkeys(range(frame.shape[1]), ",.6g")
     return ReportTable("measures", "Mean measures", frame, "Failed runs are left out.", formats)
-
-
-def published(runs: pd.DataFrame) -> Iterator[ReportTable]:
-    if not (frame := beside_published(runs)).empty:
-        note = (
-            "Ours is the mean of our runs. The papers used other machines and budgets, and where "
-            "their data is not public, our instances are generated to the same description."
-        )
-        formats = {3: ".6g", 4: ".6g"}
-        yield ReportTable("published", "Beside the published figures", frame, note, formats)
 
 
 def failures(runs: pd.DataFrame) -> Iterator[ReportTable]:

@@ -1,15 +1,43 @@
-"""Next fit by volume and weight: a plan without search."""
+"""Loads by next fit on volume and weight, which is a rule of thumb and takes no search."""
+
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from packbench.problems.pallets import Instance, Plan
+from packbench.solvers.contract import Context
 from packbench.solvers.kernels.arrays import IntArray
-from packbench.solvers.pallets.model import LoadPattern, PalletOrder
+from packbench.solvers.pallets.model import (
+    LoadPattern,
+    PalletOrder,
+    refuse_extensions,
+    require_mode,
+)
+
+
+@dataclass(frozen=True)
+class NextFit:
+    """Fills pallets of the best-value size one after another, type by type (volume mode)."""
+
+    problem: ClassVar[str] = "pallets"
+
+    def validate(self, instance: Instance) -> None:
+        require_mode(instance, "volume")
+        refuse_extensions(instance)
+
+    def solve(self, instance: Instance, run: Context) -> Plan:
+        order = PalletOrder(instance)
+        patterns = next_fit(order, order.quantities)
+        run.spend()
+        run.report(plan := tuple(map(order.volume_load, patterns)), order.cost(patterns))
+        return plan
 
 
 def next_fit(
     order: PalletOrder, counts: IntArray, pallets: IntArray | None = None
 ) -> list[LoadPattern]:
-    """Type by type, close a pallet when the next box does not fit.
+    """Goes type by type, and closes a pallet when the next box does not fit.
 
     `pallets` gives each box type's pallet type: by default the best buy that takes it.
     """

@@ -1,0 +1,1 @@
+_target_: packbench.solvers.pallets.next_fit.NextFit
