@@ -92,9 +92,10 @@ def _as_printed(samples: list[statistics.Sample], relation: str, level: float) -
             int(np.sign(its.mean() - own)) * (p < level)
             for its, p in zip(samples[1:], ps, strict=True)
         ]
+    outcome = "significant" if test.p < level else "not significant"
     text = (
         f"One-way ANOVA on the {len(samples)} groups gives F = {test.statistic:.3g} and "
-        f"p = {p_text(test.p)}, which is {'' if test.p < level else 'not '}significant at {level:g}."
+        f"p = {p_text(test.p)}, which is {outcome} at {level:g}."
     )
     return text, _verdict(signs, relation)
 

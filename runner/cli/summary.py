@@ -41,7 +41,9 @@ def overview_text(overview: Overview) -> str:
         by_set = set_answers(each) if len(each.sets) <= _MAX_SETS else {}
         verdicts += [answer, *(f"  On {name}: {verdict}" for name, verdict in by_set.items())]
     warnings = [f"Warning: {warning}" for warning in overview.warnings]
-    blocks = ["\n".join(map(printable, lines)) for lines in ([GAP_NOTE], verdicts, warnings)]
+    claims = [f"The paper: {each.claim} {each.verdict}" for each in overview.findings]
+    parts = ([GAP_NOTE], verdicts, claims, warnings)
+    blocks = ["\n".join(map(printable, lines)) for lines in parts]
     return "\n\n".join(filter(None, [*tables, *blocks]))
 
 
@@ -65,6 +67,7 @@ def sweep_facts(overview: Overview) -> dict[str, Any]:
     return {
         "answers": overview.answers,
         "set_answers": [set_answers(each) for each in overview.comparisons],
+        "claims": [each._asdict() for each in overview.findings],
         "warnings": overview.warnings,
         "settings": json.loads(settings.to_json(orient="records")),
         "sets": json.loads(overview.set_gaps.to_json(orient="records")),
