@@ -45,7 +45,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the content, blind to the file's layout and the order of keys."""
+        """Returns a hash of the content, blind to the file's layout and the order of keys."""
         return hashlib.sha256(json.dumps(self.document, sort_keys=True).encode()).hexdigest()[:16]
 
 

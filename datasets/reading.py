@@ -34,7 +34,7 @@ class Draft:
 
     @property
     def missing(self) -> dict[str, str]:
-        """The fields that neither the file nor the user gave, each with an example value."""
+        """Returns the fields that neither the file nor the user gave, each with an example."""
         return {
             names.partition("|")[0]: example
             for reader in self.readers

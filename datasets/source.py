@@ -59,14 +59,17 @@ class Source:
 
     @cached_property
     def head(self) -> str:
-        """The start of the text, decoded loosely, for recognising a format. Empty for a folder."""
+        """Returns the start of the text, decoded loosely, for recognising a format.
+
+        Empty for a folder.
+        """
         if self.path.is_dir():
             return ""
         return _tidied(self.data[:_HEAD_BYTES].decode(self._encoding, errors="replace")).lstrip()
 
     @cached_property
     def text(self) -> str:
-        """The whole text, with plain line ends."""
+        """Returns the whole text, with plain line ends."""
         try:
             return _tidied(self.data.decode(self._encoding))
         except UnicodeError as error:
@@ -82,7 +85,10 @@ class Source:
 
     @cached_property
     def json_keys(self) -> frozenset[str]:
-        """The top-level keys if this is a JSON object, else none. For recognising a format."""
+        """Returns the top-level keys if this is a JSON object, else none.
+
+        For recognising a format.
+        """
         try:
             return frozenset(self.json if self.head.startswith("{") else ())
         except InputError:
@@ -90,7 +96,7 @@ class Source:
 
     @cached_property
     def xml(self) -> Element:
-        """The root element, with namespaces dropped from tags. Entities are refused."""
+        """Returns the root element, with namespaces dropped from tags. Entities are refused."""
         try:
             root: Element = ElementTree.fromstring(self.text.lstrip())
         except ParseError as error:
@@ -131,7 +137,7 @@ class Source:
 def second_source(
     path: str, fields: Mapping[str, str], sheet: str | None = None, columns_option: str = ""
 ) -> Source:
-    """A file that a `--with` field names, as `FILE` or `FILE#SHEET`.
+    """Returns a file that a `--with` field names, as `FILE` or `FILE#SHEET`.
 
     It is decoded like the instance's own file, but `--with sheet=` is that file's alone.
     """

@@ -15,7 +15,7 @@ Front = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the independent check found."""
+    """Holds what the independent check found."""
 
     violations: tuple[str, ...] = ()
     """One sentence per broken rule, naming the items. Empty when the plan is feasible."""

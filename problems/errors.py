@@ -17,7 +17,7 @@ class InputError(ValueError):
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Put `place` (a file, an item) in front of any input error raised inside."""
+    """Puts `place` (a file, an item) in front of any input error raised inside."""
     try:
         yield
     except InputError as error:
@@ -25,7 +25,7 @@ def naming(place: object) -> Iterator[None]:
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
+    """Returns the error for a name that does not exist, with the nearest one that does."""
     choices = list(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(str(name).lower()[:200], by_lower_case, n=1)
@@ -39,6 +39,6 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def shown(value: object) -> str:
-    """A user's value, quoted and short enough for a message."""
+    """Returns a user's value, quoted and short enough for a message."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."

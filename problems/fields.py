@@ -19,7 +19,7 @@ _REQUIRED: Any = object()
 
 
 def as_number(value: object, what: str) -> float:
-    """`value` itself, if it is a finite number inside the limit."""
+    """Returns `value` itself, if it is a finite number inside the limit."""
     if isinstance(value, bool) or not isinstance(value, int | float | Real):
         raise InputError(f"{what} must be a number, not {shown(value)}")
     number: Any = value
@@ -29,17 +29,19 @@ def as_number(value: object, what: str) -> float:
 
 
 def as_exact(number: float) -> Fraction:
-    """The decimal that was written for `number`, so that 0.1 + 0.2 is 0.3."""
+    """Returns the decimal that was written for `number`, so that 0.1 + 0.2 is 0.3."""
     return Fraction(str(number))
 
 
 def as_plain(number: Fraction | float) -> int | float:
-    """A number for a file or a label: 3, not 3.0 or 3/1."""
+    """Returns a number for a file or a label: 3, not 3.0 or 3/1."""
     return int(number) if number == int(number) else float(number)
 
 
 def respelt(values: Mapping[str, Any], keys: Collection[str]) -> dict[str, Any]:
-    """A copy in which a key that differs from one of `keys` only in letter case is that key."""
+    """Returns a copy in which a key that differs from one of `keys` only in letter case is that
+    key.
+    """
     by_lower_case = {key.lower(): key for key in keys}
     found: dict[str, Any] = {}
     for written, value in values.items():
@@ -101,7 +103,7 @@ class Fields:
         return value
 
     def exact(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Fraction:
-        """Like `number`, as the exact decimal that was written."""
+        """Reads a field like `number`, as the exact decimal that was written."""
         return as_exact(self.number(key, default, **bounds))
 
     def whole(self, key: str, default: Any = _REQUIRED, **bounds: float) -> int:
@@ -111,7 +113,7 @@ class Fields:
         return int(value)
 
     def text(self, key: str, default: Any = _REQUIRED) -> str:
-        """A string. A whole number counts as its digits, since people write ids that way."""
+        """Reads a string. A whole number counts as its digits, since people write ids that way."""
         value = self.get(key, default)
         if isinstance(value, bool) or not isinstance(value, str | int):
             raise self.error(f"{key} must be text, not {shown(value)}")
@@ -138,7 +140,7 @@ class Fields:
         return value
 
     def counts(self, key: str) -> dict[str, int]:
-        """An object of the form {id: how many}."""
+        """Reads an object of the form {id: how many}."""
         return Fields(self.get(key), None, self._at(key)).as_counts()
 
     def as_counts(self) -> dict[str, int]:
@@ -147,14 +149,14 @@ class Fields:
     def entries(
         self, key: str, noun: str, keys: Iterable[str] | None, default: Any = _REQUIRED
     ) -> Iterator[Fields]:
-        """The objects of a list, named in errors by position: "placement 3"."""
+        """Returns the objects of a list, named in errors by position: "placement 3"."""
         for position, values in enumerate(self.array(key, default), 1):
             yield Fields(values, keys, self._at(f"{noun} {position}"))
 
     def items(
         self, key: str, noun: str, keys: Iterable[str], default: Any = _REQUIRED
     ) -> Iterator[tuple[str, Fields]]:
-        """The objects of a list with their unique ids, named in errors by id: "part 'lid'".
+        """Returns the objects of a list with their unique ids, named in errors by id: "part 'lid'".
 
         A list without a default must not be empty.
         """

@@ -12,7 +12,7 @@ _registered: dict[str, Problem[Any, Any]] = {}
 
 
 def register_problem(problem: Problem[Any, Any]) -> None:
-    """Make a problem of the user's own known by its name."""
+    """Makes a problem of the user's own known by its name."""
     _registered[problem.name] = problem
 
 

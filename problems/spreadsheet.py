@@ -8,7 +8,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel assumes a legacy code page."""
+    """Returns UTF-8 with a byte-order mark, without which Excel assumes a legacy code page."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(map(_inert, header))

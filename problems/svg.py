@@ -20,7 +20,7 @@ def escaped(value: object) -> str:
 
 
 def element(tag: str, *children: str, **attributes: object) -> str:
-    """An element around markup made here. `stroke_width=1` writes stroke-width="1"."""
+    """Returns an element around markup made here. `stroke_width=1` writes stroke-width="1"."""
     written = "".join(
         f' {name.rstrip("_").replace("_", "-")}="'
         f'{format(value, ".7g") if isinstance(value, float) else escaped(value)}"'
@@ -42,26 +42,26 @@ def shortened(label: str, letters: int) -> str:
 
 
 def figure(value: float) -> str:
-    """A number as people write it: 1,250 or 59.393."""
+    """Returns a number as people write it: 1,250 or 59.393."""
     return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.6g}"
 
 
 def colour(index: int) -> str:
-    """A light fill for the index-th kind of item; neighbours in the list differ most."""
+    """Returns a light fill for the index-th kind of item; neighbours in the list differ most."""
     hue = (0.58 + index * _GOLDEN_RATIO) % 1
     channels = colorsys.hls_to_rgb(hue, (0.74, 0.64, 0.82)[index // 5 % 3], 0.6)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
 def heading(title: str, facts: str) -> str:
-    """The two lines that open a picture. They end at y = 56."""
+    """Returns the two lines that open a picture. They end at y = 56."""
     return text(20, 28, shortened(title, 100), 17, font_weight="bold") + text(
         20, 48, facts, 13, fill=MUTED
     )
 
 
 def page(width: float, height: float, children: Iterable[str]) -> str:
-    """A whole picture on white, sized in pixels."""
+    """Returns a whole picture on white, sized in pixels."""
     return element(
         "svg",
         element("rect", width="100%", height="100%", fill="white"),

@@ -65,7 +65,7 @@ class Budget:
 
 @dataclass(frozen=True)
 class Improvement:
-    """A plan that a solver reported, and when."""
+    """Holds a plan that a solver reported, and when it did."""
 
     plan: Any
     objective: float | None

@@ -59,7 +59,10 @@ def _pieces() -> list[Piece]:
 
 
 def _cut(piece: Piece, rng: random.Random) -> tuple[Piece, Piece]:
-    """The two sides of a line between two edges. It meets them at eighths, which are exact."""
+    """Returns the two sides of a line between two edges.
+
+    It meets them at eighths, which are exact.
+    """
     first = int(rng.random() * len(piece))
     ring = piece[first:] + piece[: first + 1]
     second = 1 + int(rng.random() * (len(piece) - 1))

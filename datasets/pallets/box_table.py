@@ -130,7 +130,7 @@ _PALLET_COLUMNS = (*_PALLET_SIDES, _LIMIT, _COST, _SUPPLY, _PALLET_ID)
 
 
 def vertical_dimensions(text: str) -> list[str]:
-    """From `any`, `upright`, or dimensions by name or initial: `height width`, `h,w`."""
+    """Reads `any`, `upright`, or dimensions by name or initial: `height width`, `h,w`."""
     words = re.findall(r"\w+", text.lower())
     if words in (["any"], ["all"], ["free"]):
         return list(DIMENSIONS)

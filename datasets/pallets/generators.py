@@ -54,7 +54,9 @@ _CONTAINER = (587, 233, 220)
 
 
 def paper_orders() -> list[Document]:
-    """Ten orders with the paper's printed figures, that need about as much floor as its own."""
+    """Returns ten orders with the paper's printed figures, that need about as much floor as its
+    own.
+    """
     keys = (*DIMENSIONS, "max_weight")
     pallets = [
         {"id": f"{row[0]}x{row[1]}", **dict(zip(keys, row, strict=True))} for row in _PAPER_PALLETS
@@ -116,7 +118,7 @@ def _boxes(lots: list[tuple[int, int]], weight: float, random: Random) -> list[D
 
 
 def _draw_lots(order: PaperOrder, random: Random) -> list[tuple[int, int]]:
-    """The volume and the quantity of each type."""
+    """Returns the volume and the quantity of each type."""
     others = order.types - 2
     ratio = order.largest / order.smallest
     volumes = [round(order.smallest * ratio ** random.random()) for _ in range(others)]
@@ -144,7 +146,7 @@ def _whole(random: Random, low: int, high: int) -> int:
 
 
 def mixed_load(types: int, seed: int, *, upright: bool, share: float = 0.8) -> Document:
-    """About 100 boxes that take at least `share` of a 20-foot container.
+    """Returns about 100 boxes that take at least `share` of a 20-foot container.
 
     The ranges of their sides are those of Bischoff and Ratcliff's container loading problems.
     """
@@ -186,7 +188,7 @@ def mixed_loads() -> list[Document]:
 
 
 def warehouse_order(boxes: int, types: int, seed: int = 1) -> Document:
-    """Upright cartons in mm and kg, for three sizes of pallet."""
+    """Returns upright cartons in mm and kg, for three sizes of pallet."""
     random = Random(seed)
     counts = [1] * types
     for _ in range(boxes - types):

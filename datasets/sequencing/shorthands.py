@@ -31,7 +31,7 @@ def _set_previous_cars(document: Document, text: str) -> None:
 
 
 def _json(text: str) -> object:
-    """JSON itself, or the name of a file that holds it."""
+    """Reads JSON itself, or the file that the text names."""
     inline = text.lstrip().startswith(("{", "[")) or text == "null"
     return parse_json(text) if inline else Source(Path(text)).json
 

@@ -101,7 +101,7 @@ def _car(name: str, row: Row, options: dict[int, Document]) -> Document:
 
 
 def _validate(table: Table, options: dict[int, Document], objectives: str) -> None:
-    """Refuse a table that would be solved without a rule that its maker meant."""
+    """Refuses a table that would be solved without a rule that its maker meant."""
     if Objective.COLOUR_CHANGES in objectives and _COLOUR not in table.positions:
         raise InputError("colour_changes needs a column headed colour")
     for position, header in enumerate(each.text for each in table.headers):

@@ -40,7 +40,7 @@ class UnsavedFormula(str):
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     rows: Sequence[Sequence[Cell]]
     separator: str = ""
     sheet: str = ""
@@ -56,7 +56,7 @@ def as_flag(cell: Cell) -> bool | None:
     return word in _YES if word in _YES or word in _NO else None
 
 
-def grids_of(source: Source, *, preview: bool) -> list[Grid]:
+def grids_of(source: Source, *, preview: bool) -> list[CellGrid]:
     """Returns a grid per sheet, or per separator that the text may use. A preview has few rows."""
     if (key := ("grids", preview)) not in source.cache:
         source.cache[key] = list(map(source.cache.get("adapt", copy), _grids(source, preview)))
@@ -74,7 +74,7 @@ def split_sizes(source: Source, names: Sequence[str]) -> Source:
     return view
 
 
-def _with_sides(grid: Grid, names: Sequence[str]) -> Grid:
+def _with_sides(grid: CellGrid, names: Sequence[str]) -> CellGrid:
     def sides(cell: Cell) -> list[str]:
         parts = re.split(r"(?<=[\d\s\"'mn])[x×*X]", str(cell))
         is_size = len(parts) == len(names) and all(part.strip()[:1].isdigit() for part in parts)
@@ -103,7 +103,7 @@ def _with_sides(grid: Grid, names: Sequence[str]) -> Grid:
     return grid
 
 
-def _grids(source: Source, preview: bool) -> Iterator[Grid]:
+def _grids(source: Source, preview: bool) -> Iterator[CellGrid]:
     if source.path.is_dir():
         return
     if source.data.startswith(_OLD_EXCEL_START):
@@ -115,12 +115,12 @@ def _grids(source: Source, preview: bool) -> Iterator[Grid]:
         for separator in [each for each in _SEPARATORS if each in source.head] or [","]:
             rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
             try:
-                yield Grid(_collected(rows, preview), separator=separator)
+                yield CellGrid(_collected(rows, preview), separator=separator)
             except csv.Error as error:
                 raise InputError(f"line {rows.line_num}: {error}") from None
 
 
-def _sheets(source: Source, preview: bool) -> list[Grid]:
+def _sheets(source: Source, preview: bool) -> list[CellGrid]:
     import openpyxl
 
     wanted = source.options.get("sheet")
@@ -143,7 +143,7 @@ def _sheets(source: Source, preview: bool) -> list[Grid]:
                     rows = _collected(sheet.iter_rows(values_only=True), preview)
                     if unsaved:
                         _mark_formulas(source, sheet.title, rows, unsaved)
-                    grids.append(Grid(rows, sheet=sheet.title))
+                    grids.append(CellGrid(rows, sheet=sheet.title))
             return grids
     except InputError:
         raise

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from packbench.datasets.notes import listed
 from packbench.datasets.source import Source
-from packbench.datasets.tables.cells import Cell, Grid, as_flag, cell_at, grids_of
+from packbench.datasets.tables.cells import Cell, CellGrid, as_flag, cell_at, grids_of
 from packbench.datasets.tables.headers import Column, Header, HeaderMatch, match_headers, squeezed
 from packbench.datasets.tables.measures import is_measure
 from packbench.problems.errors import InputError, naming, shown, unknown
@@ -21,7 +21,7 @@ _MIN_SERIAL_NUMBER = 100
 
 
 class Located(NamedTuple):
-    grid: Grid
+    grid: CellGrid
     header_row: int
     """This is an index of the grid's rows, or -1 for a table without a header."""
     headers: list[Header]
@@ -116,7 +116,7 @@ def _choices(source: Source, columns: Sequence[Column]) -> dict[Column, list[str
     return choices
 
 
-def _header_rows(grid: Grid, choices: Mapping[Column, list[str]]) -> Sequence[int]:
+def _header_rows(grid: CellGrid, choices: Mapping[Column, list[str]]) -> Sequence[int]:
     """If numeric columns are named by number, the header is the row above their first number."""
     rows = grid.rows[:_MAX_TITLE_ROWS]
     named = [(column, name) for column, names in choices.items() for name in names]
@@ -131,7 +131,7 @@ def _header_rows(grid: Grid, choices: Mapping[Column, list[str]]) -> Sequence[in
 
 
 def _with_header(
-    grid: Grid, row: int, columns: Sequence[Column], choices: Mapping[Column, list[str]]
+    grid: CellGrid, row: int, columns: Sequence[Column], choices: Mapping[Column, list[str]]
 ) -> Located | None:
     sample = grid.rows[row + 1 : row + 1 + _SAMPLE_ROWS]
     texts = [str(cell) for cell in grid.rows[row]] if row >= 0 else []

@@ -24,7 +24,7 @@ _PATTERNS = {
 
 
 def parse_number(text: str, mark: str = ".") -> int | float:
-    """The number in `text`, whose decimal mark is `mark`. A whole number is an int."""
+    """Returns the number in `text`, whose decimal mark is `mark`. A whole number is an int."""
     if not is_number(text, mark):
         raise InputError(f"{shown(text)} is not a number")
     digits = re.sub(rf"[^\deE+\-{mark}]", "", _plain(text)).replace(mark, ".")
@@ -33,7 +33,7 @@ def parse_number(text: str, mark: str = ".") -> int | float:
 
 
 def decimal_mark(texts: Sequence[tuple[str, str]], chosen: str | None, separator: str) -> str:
-    """The decimal mark of a table, from its numeric cells: pairs of a place and a text."""
+    """Returns the decimal mark of a table, from its numeric cells: pairs of a place and a text."""
     if chosen:
         if chosen.lower() not in _MARKS:
             raise unknown("decimal mark", chosen, ("point", "comma"))

@@ -58,12 +58,12 @@ class Part:
 
     @cached_property
     def hull(self) -> Ring:
-        """The vertices of the convex hull, anticlockwise."""
+        """Returns the vertices of the convex hull, anticlockwise."""
         return shapely.get_coordinates(shapely.linestrings(self.outline).convex_hull)[:0:-1]
 
     @property
     def sides(self) -> tuple[bool, ...]:
-        """The values that `mirrored` may take in a placement of this part."""
+        """Returns the values that `mirrored` may take in a placement of this part."""
         return (False, True) if self.mirror else (False,)
 
     def polygon(
@@ -147,7 +147,7 @@ class Sheet:
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
-        """The least x and y, and the greatest x and y."""
+        """Returns the least x and y, and the greatest x and y."""
         left, bottom, right, top = self.polygon.bounds
         return left, bottom, right, top
 
@@ -161,7 +161,7 @@ class Sheet:
 
     @cached_property
     def is_rectangle(self) -> bool:
-        """Whether it fills its bounding box."""
+        """Returns whether it fills its bounding box."""
         return bool(self.polygon.equals(self.polygon.envelope))
 
     def room(self, margin: float) -> tuple[float, float]:

@@ -25,7 +25,7 @@ def extent(pallet: Pallet) -> tuple[float, float]:
     return (length + width) * _ACROSS, (length + width) * _DOWN + height
 
 
-class View:
+class IsometricView:
     """A pallet whose view has its upper left corner at (`left`, `top`)."""
 
     def __init__(self, pallet: Pallet, left: float, top: float, scale: float) -> None:

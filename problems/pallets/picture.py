@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from packbench.problems import svg
 from packbench.problems.pallets.instance import Box, Instance, Pallet
-from packbench.problems.pallets.isometric import View, extent
+from packbench.problems.pallets.isometric import IsometricView, extent
 from packbench.problems.pallets.load_figures import LoadFigures, left_behind, load_figures
 from packbench.problems.pallets.plan import Load, Plan
 
@@ -132,7 +132,7 @@ def _stacks(
             left, top = _BORDER + column * cell, _TOP + row * row_height
             first, end = (len(placements) * part // stages for part in (stage, stage + 1))
             width, height = (side * scale for side in extent(group.pallet))
-            view = View(group.pallet, left, top + 53 + tall * scale - height, scale)
+            view = IsometricView(group.pallet, left, top + 53 + tall * scale - height, scale)
             drawing.append(view.draw(placements[:end], first, colours, unstackable))
             if stage == 0:
                 drawing += _captions(group, left, top)

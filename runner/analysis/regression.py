@@ -190,7 +190,7 @@ def _chance_of_loss(cells: list[tuple[Sample, Sample]]) -> float:
 
 
 def _pairing_keys(runs: pd.DataFrame) -> pd.Series:
-    """The solver's name; with its parameters or budget only where one side has several."""
+    """Returns the solver's name; with its parameters or budget only where one side has several."""
     keys = runs["solver"]
     for detail, fuller in (("setting", runs["setting"]), ("budget", None)):
         kinds = runs.groupby([keys, runs["is_new"], runs["instance"]])[detail].transform("nunique")

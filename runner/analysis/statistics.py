@@ -26,7 +26,7 @@ _RESAMPLES = 2000
 
 
 class Significance(NamedTuple):
-    """A test's statistic and its p-value."""
+    """Holds a test's statistic and its p-value."""
 
     statistic: float
     p: float

@@ -94,7 +94,7 @@ class Driver:
             ) from error
 
     def run(self, specs: Sequence[RunSpec], *, quietly: bool = False) -> int:
-        """Run those that have no row yet, and return how many that was."""
+        """Makes the runs that have no row yet, and returns how many that was."""
         missing = self._missing(specs)
         if not missing:
             return 0
@@ -129,7 +129,7 @@ class Driver:
         return self._stored_ids.get(spec.run_id, spec.run_id)
 
     def finish(self) -> None:
-        """Stop Ray, and leave the tables whole: scored and merged."""
+        """Stops Ray, and leaves the tables whole: scored and merged."""
         self._ray.close()
         self._pool = None
         score_fronts(self.store)

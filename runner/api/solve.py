@@ -63,7 +63,7 @@ def solve(
     workers: int | None = None,
     params: Mapping[str, Any] | None = None,
 ) -> Solution:
-    """Solve in this process: by default with the problem's strongest solver, for at most 10 s.
+    """Solves in this process: by default with the problem's strongest solver, for at most 10 s.
 
     Raises `InputError` for bad input, and `SolveError` when no plan passes the check.
     """
@@ -90,7 +90,7 @@ def solution_of(outcome: Outcome) -> Solution:
 def check(
     instance: Instance | str | Path | Document, solution: Solution | str | Path | Document
 ) -> Verdict:
-    """Recompute a solution's feasibility and objective, whoever made it."""
+    """Recomputes a solution's feasibility and objective, whoever made it."""
     loaded = instance if isinstance(instance, Instance) else load(instance)
     if isinstance(solution, str | Path):
         return check_file(loaded, Path(solution))

@@ -50,7 +50,7 @@ def run(
     fields: Mapping[str, Any] | None = None,
     progress: bool = True,
 ) -> Sweep:
-    """Run a sweep, given as on the command line: `run("experiment=quickstart", "seed=1")`.
+    """Runs a sweep, given as on the command line: `run("experiment=quickstart", "seed=1")`.
 
     Runs that the folder already holds are not repeated. A failed run is a row, not an exception.
     """

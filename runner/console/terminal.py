@@ -20,7 +20,7 @@ _MAX_CAUSE_LENGTH = 300
 
 
 def printable(text: object) -> str:
-    """Users' text without the control characters that would steer the terminal."""
+    """Returns users' text without the control characters that would steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in str(text))
 
 
@@ -50,7 +50,7 @@ def duration(seconds: float) -> str:
 
 
 def budget_label(seconds: float | None, evaluations: float | None, workers: int) -> str:
-    """Such as "10 s" or "500 evaluations on 2 cores"."""
+    """Returns a label such as "10 s" or "500 evaluations on 2 cores"."""
     limits = [f"{seconds:g} s"] if seconds else []
     limits += [f"{evaluations:,.0f} evaluations"] if evaluations else []
     return " or ".join(limits) + (f" on {workers} cores" if workers > 1 else "")

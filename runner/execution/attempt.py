@@ -43,7 +43,7 @@ def hard_limit(budget: Budget) -> float | None:
 
 
 def warm_up(setting: Setting) -> None:
-    """Compile the solver's kernels, or load them from the cache, once per process."""
+    """Compiles the solver's kernels, or loads them from the cache, once per process."""
     if (key := (setting.target, setting.values)) not in _warm:
         if prepare := getattr(setting.solver(), "warm_up", None):
             prepare()
@@ -57,7 +57,7 @@ def seed_global_generators(seed: int) -> None:
 
 
 def _processor_seconds() -> float:
-    """Of this process, and of the programs that it has waited for."""
+    """Returns the CPU time of this process, and of the programs that it has waited for."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
 
@@ -103,7 +103,7 @@ class Attempt:
         self._ending = status, error, last, seconds, _processor_seconds() - self._cpu_start
 
     def outcome(self) -> Outcome:
-        """The checked result. While `solve` has not returned, that of a run that overran."""
+        """Returns the checked result. While `solve` has not returned, it is that of an overrun."""
         context = self.context
         status, error, last, seconds, cpu_seconds = self._ending or (
             *(Status.TIMEOUT, "the solver overran its limit", context.best),
@@ -134,7 +134,7 @@ def _failure(exception: BaseException) -> tuple[Status, str]:
 def judged(
     spec: RunSpec, outcome: Outcome, last: Improvement | None, bound: float | None
 ) -> Outcome:
-    """Give the outcome the solver's last plan as its solution, if the check passes it."""
+    """Gives the outcome the solver's last plan as its solution, if the check passes it."""
     if last is None:
         if outcome.status is Status.OK:
             outcome.status, outcome.error = Status.INVALID, "the solver returned no plan"
@@ -174,7 +174,7 @@ def judged(
 
 
 def _as_stored(spec: RunSpec, plan: Any) -> Any:
-    """The plan as its file will give it back: that is what gets checked."""
+    """Returns the plan as its file will give it back: that is what gets checked."""
     problem = spec.instance.problem
     return problem.read_plan(Fields(problem.write_plan(plan), problem.plan_keys))
 

@@ -43,7 +43,7 @@ def excess_message(used: int, limit_mb: float | None) -> str | None:
 def watching(
     limit_mb: float | None, other_pids: Sequence[int], on_excess: Callable[[str], None]
 ) -> Iterator[None]:
-    """Watch the sum over this process, its children and the run's other workers."""
+    """Watches the sum over this process, its children and the run's other workers."""
     if limit_mb is None:
         yield
         return

@@ -41,7 +41,7 @@ def composed(groups: Mapping[str, str]) -> DictConfig:
 
 
 def resolved(config: DictConfig, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Plain values, after setting the dotted keys and resolving interpolations."""
+    """Returns plain values, after setting the dotted keys and resolving interpolations."""
     with _as_input_error():
         config = config.copy()
         OmegaConf.set_struct(config, False)
@@ -88,7 +88,7 @@ def _dotted_keys(values: Any, prefix: str = "") -> Iterator[str]:
 
 
 def _stage(folder: Path) -> None:
-    """One folder of UTF-8 files, in which the user's replace the packaged ones of that name."""
+    """Makes one folder of UTF-8 files, in which the user's replace the packaged ones."""
     (folder / "config.yaml").write_bytes((PACKAGED / "config.yaml").read_bytes())
     for group in (*GROUPS, "solver"):
         header = "# @package _global_\n" if group == "experiment" else ""

@@ -79,7 +79,7 @@ def make_plan(
 def _split(
     overrides: Overrides, files: Sequence[str | Path]
 ) -> tuple[dict[str, Any], dict[str, list[Any]]]:
-    """The overrides with one value, and those whose combinations make the sweep."""
+    """Returns the overrides with one value, and those whose combinations make the sweep."""
     fixed: dict[str, Any] = {}
     swept: dict[str, list[Any]] = {}
     for key, values in overrides.values.items():

@@ -41,7 +41,7 @@ class Setting:
         return solver
 
     def validate(self, instance: Instance) -> None:
-        """Raise `InputError` if this solver cannot take the instance."""
+        """Raises `InputError` if this solver cannot take the instance."""
         if self.problem != instance.problem.name:
             raise InputError(
                 f"{self.name} solves {self.problem}, but {instance.name!r} is a "

@@ -25,7 +25,10 @@ class SolverEntry:
     """Keys that replace the experiment's, for this solver."""
 
     def settings(self, typed: Mapping[str, list[Any]]) -> list[Setting]:
-        """Every combination. `typed` comes from the command line, and applies where it fits."""
+        """Returns every combination.
+
+        `typed` comes from the command line, and applies where it fits.
+        """
         grid = dict(self.grid)
         grid |= {name: values for name, values in typed.items() if self.solver.takes(name)}
         refuse_too_many(math.prod(map(len, grid.values())))
@@ -42,7 +45,7 @@ def refuse_too_many(runs: int) -> None:
 
 
 def read_entries(config: Fields) -> list[SolverEntry]:
-    """The entries of `solvers`. `solver` chooses among them, or brings in others."""
+    """Returns the entries of `solvers`. `solver` chooses among them, or brings in others."""
     entries = [_entry(values, config) for values in config.array("solvers", [])]
     chosen = [
         _entry(_in_entry_form(values), config) for values in listed(config.get("solver", None))
@@ -68,7 +71,7 @@ def refuse_unknown_parameters(entries: list[SolverEntry], typed: Mapping[str, li
 
 
 def _in_entry_form(values: Any) -> Any:
-    """`solver: {name: ..., tenure: 5}`, or a solver file merged in by Hydra's defaults list."""
+    """Reads `solver: {name: ..., tenure: 5}`, or a solver file from Hydra's defaults list."""
     if not isinstance(values, dict):
         return values
     params = dict(values)

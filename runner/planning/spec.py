@@ -31,7 +31,7 @@ class RunSpec:
 
 
 def replication_seed(experiment_seed: int, instance: Instance, replication: int) -> int:
-    """The same for every solver, and below 2^52, so that JSON and spreadsheets keep it whole."""
+    """Returns a seed that all solvers share. It is below 2^52, so JSON keeps it whole."""
     return int(_hash(f"{experiment_seed}\0{instance.digest}\0{replication}")[:13], 16)
 
 

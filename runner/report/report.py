@@ -130,7 +130,7 @@ class _Files:
         kept |= {stem + extension: content for extension, content in by_extension.items()}
 
     def write(self, report_folder: Path) -> None:
-        """Also removes the files of an earlier report that this one lacks, but nobody else's."""
+        """Writes the files, and removes those of an earlier report that this one lacks."""
         for kind, files in self._contents.items():
             folder = report_folder / kind
             earlier = (

@@ -11,7 +11,7 @@ PARTIAL_SUFFIX = ".partial"
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
-    """A file that becomes `path` once it is complete. `durable` also survives a power cut.
+    """Yields a file that becomes `path` once it is complete. `durable` survives a power cut.
 
     Until then its name starts with a dot, so that Parquet readers pass over it.
     """

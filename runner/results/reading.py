@@ -8,7 +8,10 @@ from packbench.runner.results.folder import ResultFolder
 
 
 def results(folder: str | Path) -> pd.DataFrame:
-    """One row per run. `metrics` holds dicts, and each metric is also a column of its own."""
+    """Returns one row per run.
+
+    `metrics` holds dicts, and each metric is also a column of its own.
+    """
     table = ResultFolder(folder).require().runs.read().to_pandas(maps_as_pydicts="strict")
     if table["run_id"].duplicated().any():  # Two folders were copied over each other.
         latest = table.sort_values("finished").drop_duplicates("run_id", keep="last")
@@ -18,5 +21,5 @@ def results(folder: str | Path) -> pd.DataFrame:
 
 
 def traces(folder: str | Path) -> pd.DataFrame:
-    """One row per improvement."""
+    """Returns one row per improvement."""
     return ResultFolder(folder).require().traces.read().to_pandas()

@@ -28,7 +28,7 @@ class Record:
 
 
 def record_of(outcome: Outcome, peak_memory: int | None, *, with_picture: bool) -> Record:
-    """The columns that only the worker knows. The driver adds those of the plan."""
+    """Returns the columns that only the worker knows. The driver adds those of the plan."""
     record = Record(
         {
             "status": str(outcome.status),

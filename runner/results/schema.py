@@ -74,5 +74,5 @@ TRACES = pa.schema(
 
 
 def gap(objective: Any, reference: Any) -> Any:
-    """In per cent of the reference; one of 0 counts as 1. For numbers and for arrays."""
+    """Returns the gap in per cent of the reference, for numbers or arrays. A 0 divides as 1."""
     return 100 * (objective - reference) / (abs(reference) + (reference == 0))

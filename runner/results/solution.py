@@ -45,7 +45,7 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """True only when the bound proves it."""
+        """Says whether the bound proves the plan optimal."""
         if self.bound is None or self.objective is None:
             return False
         slack = _PROOF_TOLERANCE * abs(self.objective)
@@ -75,7 +75,7 @@ class Solution:
         }
 
     def picture(self) -> str:
-        """The plan as SVG."""
+        """Returns the plan as SVG."""
         title = f"{self.instance.name} · {self.solver}"
         return self.instance.problem.picture(self.instance.data, self.plan, title)
 
@@ -118,7 +118,7 @@ def check_file(instance: Instance, path: Path) -> Verdict:
 
 
 def check_document(instance: Instance, document: object) -> Verdict:
-    """Check a solution's plan, and that the objective and bound that it states are true of it."""
+    """Checks a solution's plan, and that the objective and bound that it states are true of it."""
     problem = instance.problem
     if (named := problem_of(Fields(document, None))).name != problem.name:
         raise InputError(f"it is a {named.name} solution, but the instance is {problem.name}")
@@ -131,7 +131,7 @@ def check_document(instance: Instance, document: object) -> Verdict:
 
 
 def with_claims(verdict: Verdict, objective: float | None, bound: float | None) -> Verdict:
-    """The verdict, with a violation for each claim that the checked objective disproves."""
+    """Returns the verdict, with a violation for each claim that the checked objective disproves."""
     checked, false = verdict.objective, []
     if verdict.feasible and checked is not None:
         if objective is not None and not agrees(objective, checked):
@@ -142,7 +142,7 @@ def with_claims(verdict: Verdict, objective: float | None, bound: float | None) 
 
 
 def _json_lines(document: Document) -> str:
-    """JSON with one line per key, and one per entry of a list."""
+    """Returns JSON with one line per key, and one per entry of a list."""
 
     def written(value: Any) -> str:
         if isinstance(value, list) and value:

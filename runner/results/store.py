@@ -75,7 +75,7 @@ class Store(ResultFolder):
         write_atomically(self.config, text.encode())
 
     def keep_instances(self, instances: Iterable[Instance]) -> None:
-        """So that every solution here can be checked again, whatever becomes of the user's file."""
+        """Stores the instances, so that solutions can be checked without the user's files."""
         for instance in instances:
             if not (path := self.instance(instance.digest)).exists():
                 write_atomically(path, json.dumps(instance.document).encode())

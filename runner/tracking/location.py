@@ -26,7 +26,7 @@ def database_uri(path: Path) -> str:
 
 
 def database_of(uri: str) -> Path | None:
-    """The file of an SQLite store."""
+    """Returns the file of an SQLite store."""
     plain = uri.startswith(_SQLITE) and "?" not in uri
     return Path(unquote(uri.removeprefix(_SQLITE))) if plain else None
 

@@ -72,7 +72,7 @@ def run_metrics(row: Row) -> dict[str, float]:
 
 
 def curve(trace: Sequence[Row]) -> list[tuple[str, float, int]]:
-    """Name, value and step, which is the millisecond on the run's clock. Long ones are thinned."""
+    """Gives each point's name, value and millisecond. A long curve is thinned."""
     last = len(trace) - 1
     if last > _CURVE_POINTS:
         trace = [trace[round(i * last / _CURVE_POINTS)] for i in range(_CURVE_POINTS + 1)]

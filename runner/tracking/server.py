@@ -17,7 +17,7 @@ OFFLINE = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_
 
 
 def serve(uri: str, port: int) -> int:
-    """Until Ctrl-C. Returns the server's exit status."""
+    """Serves the store until Ctrl-C, and returns the server's exit status."""
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", HOST, "--port", str(port), "--workers", "1"]
     command += ["--uvicorn-opts", "--no-access-log"]

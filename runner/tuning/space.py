@@ -27,7 +27,7 @@ class Space:
         }
 
     def edges(self) -> list[dict[str, Any]]:
-        """Single values that the solver must accept for the whole space to be valid."""
+        """Returns single values that the solver must accept for the whole space to be valid."""
         return [
             {name: value}
             for name, each in self.distributions.items()

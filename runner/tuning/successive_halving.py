@@ -111,7 +111,7 @@ class Race:
 
 
 def _labelled(setting: Setting, default: Setting) -> Setting:
-    """Named by how it differs from the default, after the default's own label."""
+    """Names a candidate by how it differs from the default, after the default's own label."""
     return replace(setting, label=default.label + setting.label.removeprefix(setting.name))
 
 

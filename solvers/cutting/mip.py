@@ -19,8 +19,9 @@ _MAX_SUM = 2**60
 
 @dataclass(frozen=True)
 class IntegerModel:
-    """An evaluation is a thousandth of CP-SAT's deterministic second.
+    """Solves the paper's integer model with CP-SAT.
 
+    An evaluation is a thousandth of CP-SAT's deterministic second.
     First fit decreasing says how many bars the model needs, and its plan stands in if CP-SAT
     finds none.
     """

@@ -50,6 +50,6 @@ class GeneticAlgorithm(OrderSearch):
 
 
 def order_crossover(mother: Order, father: Order, start: int, stop: int) -> Order:
-    """The mother, with her parts from `start` to `stop` in the father's order."""
+    """Returns the mother, with her parts from `start` to `stop` in the father's order."""
     middle = father[np.isin(father, mother[start:stop])]
     return np.concatenate((mother[:start], middle, mother[stop:]))

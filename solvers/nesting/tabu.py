@@ -39,7 +39,7 @@ class TabuSearch(OrderSearch):
 
 
 def draw_swaps(orders: Orders, tabu: Collection[Swap], count: int) -> list[Swap]:
-    """`count` different swaps of unlike parts that are not tabu, or all that there are."""
+    """Returns `count` different swaps of unlike parts that are not tabu, or all that there are."""
     count, forbidden = min(count, orders.swap_count - len(tabu)), set(tabu)
     swaps: dict[Swap, None] = {}
     while len(swaps) < count:

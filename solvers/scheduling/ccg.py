@@ -66,6 +66,8 @@ class _ColumnGeneration(WithoutSetups, ABC):
 
 @dataclass(frozen=True)
 class LptCcg(_ColumnGeneration):
+    """Runs Continuous Column Generation from LPT's schedule."""
+
     def schedule(
         self, workload: Workload, counts: Sequence[int], machines: int, run: Context
     ) -> BinPlan:
@@ -74,6 +76,8 @@ class LptCcg(_ColumnGeneration):
 
 @dataclass(frozen=True)
 class IpCcg(_ColumnGeneration):
+    """Runs Continuous Column Generation from the limited integer programme's schedule."""
+
     work: int = 20
 
     def __post_init__(self) -> None:

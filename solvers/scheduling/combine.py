@@ -12,7 +12,7 @@ from packbench.solvers.scheduling.multifit import Multifit, multifit
 
 @dataclass(frozen=True)
 class Combine(Multifit):
-    """Returns the better schedule of the two methods. The whole run is one evaluation."""
+    """Runs MULTIFIT below LPT's makespan. The whole run is one evaluation."""
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
         workload = Workload(instance, run)

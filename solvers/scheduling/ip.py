@@ -18,7 +18,10 @@ from packbench.solvers.scheduling.model import Workload
 
 @dataclass(frozen=True)
 class IntegerProgramme:
-    """An evaluation, like a unit of `work`, is a thousandth of CP-SAT's deterministic second."""
+    """Solves the plain assignment model with CP-SAT.
+
+    An evaluation, like a unit of `work`, is a thousandth of CP-SAT's deterministic second.
+    """
 
     problem: ClassVar[str] = "scheduling"
 

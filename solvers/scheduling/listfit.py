@@ -19,7 +19,7 @@ FALLING, RISING = 1, -1
 
 @dataclass(frozen=True)
 class Listfit(Multifit):
-    """Joins each list from two sorted sublists. A list is one evaluation."""
+    """Runs MULTIFIT on lists joined from two sorted sublists. A list is one evaluation."""
 
     def solve(self, instance: Instance, run: Context) -> Schedule:
         workload = Workload(instance, run)

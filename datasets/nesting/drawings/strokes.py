@@ -60,7 +60,7 @@ class Stroke(NamedTuple):
 
 
 class Copy(NamedTuple):
-    group: Group
+    group: DrawingGroup
     matrix: Matrix
     name: str = ""
     layer: str = ""
@@ -70,7 +70,7 @@ class Copy(NamedTuple):
 
 
 @dataclass
-class Group:
+class DrawingGroup:
     members: list[Stroke | Copy] = field(default_factory=list)
     size: int = 1
     depth: int = 1
@@ -90,7 +90,7 @@ class Group:
 class Scene(NamedTuple):
     """Is a part of a file whose lines have nothing to do with the others, or the whole file."""
 
-    root: Group
+    root: DrawingGroup
     facts: Mapping[str, Any] = {}
     """If the scene is known to be one part, these are keys of it, such as its quantity."""
 

@@ -13,7 +13,7 @@ from packbench.solvers.contract import Budget
 
 @dataclass(frozen=True)
 class WorkerConfig:
-    """What every process of a sweep gets once."""
+    """Holds what every process of a sweep gets once."""
 
     shipment: Shipment
     plugins: tuple[str, ...]

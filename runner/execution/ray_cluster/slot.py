@@ -55,7 +55,7 @@ class Slot:
         self.last_seconds = float("inf")
 
     def awaited(self) -> Any:
-        """The next answer that is due from it, if any."""
+        """Returns the next answer that is due from it, if any."""
         if self.place is None:
             return self.starting
         return self.running[0].answer if self.running else None

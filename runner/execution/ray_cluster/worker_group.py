@@ -61,7 +61,7 @@ class WorkerGroup:
             ray.get([each.begin.remote(setting, seed + number) for number, each in others])
 
     def end(self) -> tuple[float, int]:
-        """The secondaries' processor seconds and peak memory, summed."""
+        """Returns the secondaries' processor seconds and peak memory, summed."""
         self._forget()
         usage = (
             ray.get([secondary.end.remote() for secondary in self._secondaries])
@@ -105,5 +105,5 @@ class WorkerGroup:
 
 
 def _dumped(value: Any) -> bytes:
-    """Pickled by us, because Ray would hand arrays over read-only, which Numba compiles anew."""
+    """Pickles a value here, since Ray's arrays are read-only and Numba would compile anew."""
     return bytes(cloudpickle.dumps(value))

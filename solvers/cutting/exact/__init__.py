@@ -22,7 +22,10 @@ from packbench.solvers.cutting.model import first_plans
 
 @dataclass(frozen=True)
 class ExactCutting:
-    """It stops when its plan is proven optimal. An evaluation is roughly a millisecond's work."""
+    """Combines local search with column generation, and stops when its plan is proven optimal.
+
+    An evaluation is roughly a millisecond's work.
+    """
 
     problem: ClassVar[str] = "cutting"
 

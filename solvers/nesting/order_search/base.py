@@ -16,7 +16,7 @@ from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.nesting.geometry.box_columns import in_columns, tightest_poses
 from packbench.solvers.nesting.geometry.poses import Arrangement
 from packbench.solvers.nesting.order_search.criteria import Criterion
-from packbench.solvers.nesting.order_search.decoder import Batch, DecoderPool
+from packbench.solvers.nesting.order_search.decoder import DecoderPool, OrderBatch
 from packbench.solvers.nesting.order_search.shapes import MAX_POSES, CoveredPoses, Shapes, on_strip
 from packbench.solvers.parameters import in_range
 
@@ -54,7 +54,7 @@ class Orders:
         run.prove(self._bound)
 
     def can_improve(self) -> bool:
-        """False once the budget is spent, no waste is left, or the only order has been decoded."""
+        """Says whether budget, waste and an untried order are all left."""
         open_ended = self.swap_count > 0 and self.best_length > self._bound + self._grain
         return open_ended and self._run.has_budget()
 
@@ -73,7 +73,7 @@ class Orders:
         ]
 
     def lengths(self, orders: Sequence[Order]) -> list[float]:
-        """One evaluation each. An order that the budget does not reach is infinitely long."""
+        """Decodes each order as one evaluation. One that the budget misses is infinitely long."""
         kinds = [self._kinds[order] for order in orders[: self._run.evaluations_left(len(orders))]]
         decoded = self._decode(kinds)
         lengths = [math.inf] * len(orders)
@@ -91,7 +91,7 @@ class Orders:
         decoded = {}
         while any(queues) and (seconds := min(run.seconds_left(), _SLICE_SECONDS)) > 0:
             batches = [
-                Batch(lane, [kinds[index] for index in queue], seconds)
+                OrderBatch(lane, [kinds[index] for index in queue], seconds)
                 for lane, queue in enumerate(queues)
             ]
             results = (
@@ -123,7 +123,7 @@ class OrderSearch(ABC):
 
     @abstractmethod
     def search(self, orders: Orders, run: Context) -> None:
-        """Evaluate at least one order, and go on while `orders.can_improve()`."""
+        """Evaluates at least one order, and goes on while `orders.can_improve()`."""
 
     def validate(self, instance: Instance) -> None:
         if instance.sheets:

@@ -25,7 +25,7 @@ class Criterion(StrEnum):
     HYBRID = "hybrid"
 
     def rules(self, parts: int) -> IntArray:
-        """What is minimised at each step of a decoding."""
+        """Returns what is minimised at each step of a decoding."""
         first, second = {
             Criterion.MIN_CONVEX_HULL: (HULL, HULL),
             Criterion.MIN_AREA: (AREA, AREA),
@@ -38,7 +38,10 @@ class Criterion(StrEnum):
 
 @no_alloc_kernel
 def box_score(rule: int, layout: Box, part: Box, width: float) -> Score:
-    """The rule's value, then what breaks its ties. Areas are divided by the strip's width."""
+    """Returns the rule's value, then what breaks its ties.
+
+    Areas are divided by the strip's width.
+    """
     length = max(layout[2], part[2]) - min(layout[0], part[0])
     dx = layout[0] + layout[2] - part[0] - part[2]
     dy = layout[1] + layout[3] - part[1] - part[3]
@@ -63,7 +66,7 @@ def is_better(score: Score, best: Score, tie: float) -> bool:
 def hull_area(
     hulls: FloatArray, count: int, shapes: Shapes, pose: int, x: float, y: float
 ) -> float:
-    """The area of the convex hull of the layout and the pose at (x, y).
+    """Returns the area of the convex hull of the layout and the pose at (x, y).
 
     `hulls[0]` holds the `count` vertices of the layout's hull, sorted by x then y. `hulls[1]`
     receives those and the pose's, each with a flag for being on the joint hull.
@@ -105,7 +108,7 @@ def hull_area(
 def extend_hull(
     hulls: FloatArray, count: int, shapes: Shapes, pose: int, x: float, y: float
 ) -> int:
-    """Add the pose at (x, y) to the layout's hull, and return its new vertex count."""
+    """Adds the pose at (x, y) to the layout's hull, and returns its new vertex count."""
     hull_area(hulls, count, shapes, pose, x, y)
     kept = 0
     for merged in range(

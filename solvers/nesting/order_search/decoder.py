@@ -10,7 +10,7 @@ import numpy as np
 from packbench.solvers.kernels.arrays import IntArray
 from packbench.solvers.nesting.geometry.poses import Arrangement
 from packbench.solvers.nesting.order_search.criteria import Criterion
-from packbench.solvers.nesting.order_search.layout_nfp import Decoding, Tables
+from packbench.solvers.nesting.order_search.layout_nfp import Decoding, LayoutPolygons
 from packbench.solvers.nesting.order_search.nfp import COLUMNS
 from packbench.solvers.nesting.order_search.placement import place_parts
 from packbench.solvers.nesting.order_search.shapes import Shapes
@@ -43,7 +43,7 @@ class Decoder:
         self._start_afresh(rows)
 
     def decode(self, order: IntArray, deadline: float = math.inf) -> Arrangement:
-        """Place the kinds in this order. At the deadline it gives those placed so far."""
+        """Places the kinds in this order. At the deadline it gives those placed so far."""
         done = self._done
         differences = np.flatnonzero(self._decoding.order[:done] != order[:done])
         done = int(differences[0]) if len(differences) else done
@@ -65,14 +65,14 @@ class Decoder:
 
     def _start_afresh(self, rows: int) -> None:
         poses = len(self._shapes.sizes)
-        self._tables = Tables(
+        self._tables = LayoutPolygons(
             np.zeros((poses, poses), np.int32), np.empty((rows, COLUMNS)), np.ones(1, np.int64)
         )
         self._decoding = self._decoding._replace(frontiers=np.empty((rows // 4, COLUMNS)))
         self._decoding.ends[:] = 0
 
 
-class Batch(NamedTuple):
+class OrderBatch(NamedTuple):
     lane: int
     orders: Sequence[IntArray]
     seconds: float
@@ -85,8 +85,8 @@ class DecoderPool:
         self._shapes, self._criterion = shapes, criterion
         self._decoders: dict[int, Decoder] = {}
 
-    def __call__(self, batch: Batch) -> list[Arrangement]:
-        """The first orders, decoded in turn until the time is up. The last may be unfinished."""
+    def __call__(self, batch: OrderBatch) -> list[Arrangement]:
+        """Decodes the orders in turn until the time is up. The last may be unfinished."""
         deadline = time.perf_counter() + batch.seconds
         arrangements = []
         for order in batch.orders:

@@ -36,7 +36,7 @@ from packbench.solvers.nesting.order_search.shapes import Shapes
 _ROWS_PER_DOUBLING = 200
 
 
-class Tables(NamedTuple):
+class LayoutPolygons(NamedTuple):
     """The no-fit polygons that have been needed so far."""
 
     firsts: NDArray[np.int32]
@@ -47,7 +47,7 @@ class Tables(NamedTuple):
 
 
 class Decoding(NamedTuple):
-    """A decoding, step by step."""
+    """Holds the state of a decoding at each of its steps."""
 
     order: IntArray
     poses: IntArray
@@ -65,9 +65,9 @@ class Decoding(NamedTuple):
 
 @no_alloc_kernel
 def add_polygons(
-    shapes: Shapes, tables: Tables, decoding: Decoding, step: int, most_work: int
+    shapes: Shapes, tables: LayoutPolygons, decoding: Decoding, step: int, most_work: int
 ) -> int:
-    """Build the polygons that the step lacks, until `most_work` is passed. Returns the work."""
+    """Builds the polygons that the step lacks, until `most_work` is passed. Returns the work."""
     firsts, rows, used = tables
     kind, work = decoding.order[step], 0
     for pose in range(shapes.first_pose[kind], shapes.first_pose[kind + 1]):
@@ -83,8 +83,8 @@ def add_polygons(
 
 
 @no_alloc_kernel
-def find_polygons(tables: Tables, decoding: Decoding, step: int, pose: int) -> None:
-    """Fill `decoding.polygons` and `decoding.boxes`."""
+def find_polygons(tables: LayoutPolygons, decoding: Decoding, step: int, pose: int) -> None:
+    """Fills `decoding.polygons` and `decoding.boxes`."""
     for placed in range(step):
         polygon = decoding.polygons[placed] = tables.firsts[pose, decoding.poses[placed]]
         for side in range(4):
@@ -102,7 +102,7 @@ def add_frontier(
     window: tuple[float, float],
     tolerance: float,
 ) -> int:
-    """Write the frontier of the later step, from that of the earlier, and return its end.
+    """Writes the frontier of the later step, from that of the earlier, and returns its end.
 
     Edges outside the window of heights that the strip allows are dropped: it only narrows.
     """

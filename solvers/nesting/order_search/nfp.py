@@ -30,7 +30,7 @@ _PARALLEL = 1e-13
 
 @no_alloc_kernel
 def add_no_fit(rows: FloatArray, polygon: int, shapes: Shapes, fixed: int, moving: int) -> int:
-    """Write the polygon from row `polygon` on, and return the first row after it."""
+    """Writes the polygon from row `polygon` on, and returns the first row after it."""
     first_piece, first_vertex = shapes.first_piece, shapes.first_vertex
     end = polygon + 1
     for a in range(first_piece[fixed], first_piece[fixed + 1]):
@@ -72,7 +72,7 @@ def clip(
     y: float,
     tolerance: float,
 ) -> int:
-    """Take the inside of the polygon at (x, y) out of the stretches `first` to `end` of one edge.
+    """Takes the inside of the polygon at (x, y) out of the stretches `first` to `end` of one edge.
 
     The tolerance decides whether the edge enters a sum, but the cut is exact. Otherwise parts
     would drift by the tolerance, one after another, and spoil later exact fits.
@@ -124,7 +124,7 @@ def copy_row(source: FloatArray, row: int, target: FloatArray, to: int) -> None:
 
 @no_alloc_kernel
 def _cut(edges: FloatArray, first: int, end: int, low: float, high: float, tolerance: float) -> int:
-    """Remove the open interval from sorted stretches. One may shrink to a point, or split."""
+    """Removes the open interval from sorted stretches. One may shrink to a point, or split."""
     kept = first
     for row in range(first, end):
         start, stop = edges[row, START], edges[row, STOP]
@@ -190,7 +190,9 @@ def _add_sum(
 def _face(
     vertices: FloatArray, piece: tuple[int, int], dx: float, dy: float, tolerance: float
 ) -> tuple[float, float, float]:
-    """How far the piece reaches to the right of the direction, and from where to where along it."""
+    """Returns how far the piece reaches to the right of the direction, and from where to where
+    along it.
+    """
     out, low, high = -math.inf, math.inf, -math.inf
     for vertex in range(piece[0], piece[1]):
         out = max(out, vertices[vertex, 0] * dy - vertices[vertex, 1] * dx)
@@ -203,7 +205,7 @@ def _face(
 
 @no_alloc_kernel
 def _join_collinear(rows: FloatArray, first: int, end: int, tolerance: float) -> int:
-    """Leave only true corners as the ends of edges, however the parts were cut into pieces."""
+    """Leaves only true corners as the ends of edges, however the parts were cut into pieces."""
     for row in range(first, end):
         x, y, dx, dy = rows[row, X], rows[row, Y], rows[row, DX], rows[row, DY]
         other = first

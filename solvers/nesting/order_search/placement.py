@@ -16,7 +16,7 @@ from packbench.solvers.nesting.order_search.criteria import (
 )
 from packbench.solvers.nesting.order_search.layout_nfp import (
     Decoding,
-    Tables,
+    LayoutPolygons,
     add_frontier,
     add_polygons,
     find_polygons,
@@ -32,13 +32,13 @@ _BOX_TESTS_PER_ROW = 50
 @no_alloc_kernel
 def place_parts(
     shapes: Shapes,
-    tables: Tables,
+    tables: LayoutPolygons,
     decoding: Decoding,
     rules: IntArray,
     hulls: FloatArray,
     done: int,
 ) -> tuple[int, bool]:
-    """Go on from step `done`. Returns the steps done, and whether an array ran out of room."""
+    """Goes on from step `done`. Returns the steps done, and whether an array is full."""
     box, work = (math.inf, math.inf, -math.inf, -math.inf), 0
     hull_count = int64(0)
     for step in range(len(rules)):
@@ -62,7 +62,7 @@ def place_parts(
 @no_alloc_kernel
 def _place(
     shapes: Shapes,
-    tables: Tables,
+    tables: LayoutPolygons,
     decoding: Decoding,
     step: int,
     rule: int,
@@ -70,7 +70,7 @@ def _place(
     hulls: FloatArray,
     hull_count: int,
 ) -> int:
-    """Choose the step's pose and position, and return the work that it took."""
+    """Chooses the step's pose and position, and returns the work that it took."""
     kind, sizes, edges = decoding.order[step], shapes.sizes, decoding.frontiers
     first_pose, tolerance, tie = shapes.first_pose[kind], shapes.tolerance, TIE * shapes.width
     earlier = max(step - 1, 0)

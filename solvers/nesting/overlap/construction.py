@@ -3,7 +3,7 @@
 import numpy as np
 
 from packbench.solvers.kernels.jit import inline_kernel, int64, no_alloc_kernel
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.moves import descend, finer, scan
 from packbench.solvers.nesting.overlap.separation.penetration import OUT_OF_BOUNDS
 from packbench.solvers.nesting.overlap.separation.state import (
@@ -22,7 +22,7 @@ _TRIES = 8
 
 @inline_kernel
 def _slide_left(
-    state: State, tables: Tables, part: int, pose: int, x: int, y: int
+    state: State, tables: OverlapTables, part: int, pose: int, x: int, y: int
 ) -> tuple[int, int]:
     level = int64(tables.poses[pose].level) + 1
     while level >= 0 and x > 0:
@@ -36,7 +36,7 @@ def _slide_left(
 
 
 @no_alloc_kernel
-def insert(state: State, tables: Tables, part: int) -> None:
+def insert(state: State, tables: OverlapTables, part: int) -> None:
     """Adds the part to those before it without overlap, and lengthens the strip if need be."""
     record = tables.poses[state.places[part, POSE]]
     length, start = state.length, random_below(state, record.upright)
@@ -65,7 +65,7 @@ def insert(state: State, tables: Tables, part: int) -> None:
 
 
 @no_alloc_kernel
-def insert_with_overlap(state: State, tables: Tables, first: int) -> None:
+def insert_with_overlap(state: State, tables: OverlapTables, first: int) -> None:
     """Moves the parts of `state.best` from `first` on to their cheapest places, one by one."""
     for part in range(state.parts):
         place = state.best[part]

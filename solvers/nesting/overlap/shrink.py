@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from packbench.solvers.nesting.overlap.construction import insert
 from packbench.solvers.nesting.overlap.raster.grid import Grid
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.guided_search import (
     PAUSED,
     SEPARATED,
@@ -83,7 +83,7 @@ class StripSearch:
     def finished(self) -> bool:
         return self.length <= self.shortest
 
-    def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
+    def advance(self, tables: OverlapTables, moves: int, seconds: float, progress: float) -> None:
         state, last_move, deadline = self.state, self.moves + moves, time.perf_counter() + seconds
         state["slanting"] = SLANTING * (progress > _UPRIGHT_ONLY)
         while self._inserted < self.parts and time.perf_counter() < deadline:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from packbench.solvers.contract import Context
 from packbench.solvers.nesting.overlap.raster.grid import Grid
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 
 MOVES_PER_EVALUATION = 1000
 # Searches meet after each round: longer rounds cost less to send, and report and share later.
@@ -18,7 +18,7 @@ class Search(Protocol):
     @property
     def moves(self) -> int: ...
 
-    def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
+    def advance(self, tables: OverlapTables, moves: int, seconds: float, progress: float) -> None:
         """Searches for so many moves or seconds. `progress` is the used share of the budget."""
 
 
@@ -38,7 +38,7 @@ class SearchWorker:
 
     grid: Grid
     megabytes_each: float
-    _idle: list[Tables] = field(default_factory=list)
+    _idle: list[OverlapTables] = field(default_factory=list)
     _uncounted_moves: int = 0
 
     def advance(

@@ -37,7 +37,7 @@ Evaluate = Callable[[Chromosomes], FloatArray]
 
 
 class RankedPopulation(NamedTuple):
-    """The cheapest first."""
+    """Holds chromosomes in order of cost, the cheapest first."""
 
     genes: Chromosomes
     costs: FloatArray
@@ -164,7 +164,7 @@ class Evolutionary:
 
 
 def crossed(first: Chromosomes, second: Chromosomes, rng: np.random.Generator) -> Chromosomes:
-    """Two children of each pair of rows, cut at one point in each of the three parts."""
+    """Returns two children of each pair of rows, cut at one point in each of the three parts."""
     parts = []
     for mother, father in zip(first, second, strict=True):
         pairs, length = mother.shape

@@ -14,7 +14,7 @@ _ROUNDING = 1e-9
 
 
 class Chromosomes(NamedTuple):
-    """One row each."""
+    """Holds one chromosome in each row of its arrays."""
 
     ordinals: IntArray
     """Each gene is a position, from 0, in the list of box types not yet taken."""
@@ -33,7 +33,7 @@ def joined(*groups: Chromosomes) -> Chromosomes:
 
 @no_alloc_kernel
 def decode_order(ordinals: IntArray, sequence: IntArray) -> None:
-    """Write the box types in the order that the genes take them."""
+    """Writes the box types in the order that the genes take them."""
     for place in range(len(ordinals)):
         sequence[place] = place
     for place in range(len(ordinals)):
@@ -50,7 +50,7 @@ def larger_lot(quantity: int, fraction: float) -> int:
 
 @no_alloc_kernel
 def _pallet_for(types: IntArray, box: int, lot: int, limits: IntArray) -> tuple[int, int]:
-    """The cheapest pallet type that takes the lot or, if none does, the most of it."""
+    """Returns the cheapest pallet type that takes the lot or, if none does, the most of it."""
     chosen, most = 0, 0
     for row in range(len(limits)):
         count = min(lot, limits[row, 0] // types[box, 0])
@@ -65,7 +65,7 @@ def _pallet_for(types: IntArray, box: int, lot: int, limits: IntArray) -> tuple[
 def decode(
     genes: Chromosomes, types: IntArray, limits: IntArray, prices: FloatArray, work: tuple
 ) -> int:
-    """Cost every chromosome. Returns how many rows of `lots` describe the last one.
+    """Costs every chromosome, and returns how many rows of `lots` describe the last one.
 
     `types` has rows of volume, weight and quantity. `limits` has rows of volume and weight for
     the pallet types, cheapest first. `work` is the `costs` and `lots` (rows of listed pallet, box
@@ -109,7 +109,7 @@ def decode(
 
 
 def parts_of_types(order: PalletOrder) -> IntArray:
-    """For each type, how many even parts keep it within two of the smallest pallets."""
+    """Returns how many even parts keep each type within two of the smallest pallets."""
     most = np.maximum(1, order.max_counts(smallest_pallet(order), order.quantities))
     return -(-order.quantities // (2 * most))
 
@@ -148,7 +148,7 @@ class ChromosomeDecoder:
         return self._decoded(genes)[0]
 
     def patterns(self, genes: Chromosomes) -> list[LoadPattern]:
-        """The loads of the last chromosome."""
+        """Returns the loads of the last chromosome."""
         _, lots, pallets = self._decoded(genes)
         lots = lots[np.argsort(lots[:, 0], kind="stable")]
         patterns = []

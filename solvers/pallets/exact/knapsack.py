@@ -21,7 +21,7 @@ _TOLERANCE = 1e-10
 def search(
     items: IntArray, room: IntArray, figures: FloatArray, counts: IntArray, max_nodes: int
 ) -> int:
-    """Depth first, the most of each type first. Returns the nodes used.
+    """Searches depth first, taking the most of each type first. Returns the nodes used.
 
     `items` has rows of volume, weight and quantity. `figures` has rows of value and blended size,
     then the best value per size and the total value from this type on. The first row of `counts`

@@ -31,7 +31,7 @@ class Allocation(NamedTuple):
 
 @inner_kernel
 def _list_subsets(allocation: Allocation, pallet: int, draw: float, subsets: IntArray) -> int:
-    """The empty bundle, single boxes from a random type on, then pairs of those."""
+    """Lists the empty subset, single boxes from a random type on, then pairs of those."""
     counts, sizes = allocation.counts, allocation.sizes
     subsets[0, _VOLUME], subsets[0, _WEIGHT], subsets[0, _FIRST], subsets[0, _SECOND] = 0, 0, -1, -1
     made, box = 1, int(draw * len(sizes))
@@ -58,7 +58,7 @@ def _list_subsets(allocation: Allocation, pallet: int, draw: float, subsets: Int
 def exchange(
     allocation: Allocation, draws: FloatArray, growth: float, given: IntArray, taken: IntArray
 ) -> int:
-    """A step per row of four `draws`. Returns the steps made: fewer if no overload is left.
+    """Makes a step for each row of `draws` until no overload is left, and returns how many.
 
     A step makes the exchange between an overloaded pallet and any other that leaves the least
     penalty, unless that is more than before. `given` and `taken` are scratch for their subsets.

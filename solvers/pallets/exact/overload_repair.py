@@ -20,7 +20,7 @@ _GROWTH, _MEMORY = 1.02, 0.5
 
 
 def repair_overloads(state: MultiPalletState, mix: IntArray, effort: int) -> bool:
-    """Try to load the order on this mix. Offers the plan and returns True if that succeeds."""
+    """Tries to load the order on this mix. It offers the plan and returns True if that succeeds."""
     order, run = state.order, state.run
     if mix.sum() * len(order.quantities) > MAX_CELLS:
         return False
@@ -50,7 +50,7 @@ def repair_overloads(state: MultiPalletState, mix: IntArray, effort: int) -> boo
 
 
 def _initial_counts(state: MultiPalletState, mix: IntArray, pallets: IntArray) -> np.ndarray:
-    """The best plan's loads where the mix has their pallets, and the rest by the room left."""
+    """Returns the best plan's loads where the mix has their pallets, and the rest by room."""
     order, rng = state.order, state.run.rng
     counts = np.zeros((len(pallets), len(order.quantities)), np.int32)
     places = (np.cumsum(mix) - mix).tolist()

@@ -52,7 +52,7 @@ class Mip:
 
 
 def _candidates(order: PalletOrder, plan: list[LoadPattern]) -> list[int]:
-    """The most pallets of each type that a plan as cheap as this one can use."""
+    """Returns the most pallets of each type that a plan as cheap as this one can use."""
     cost = order.cost(plan) * (1 + 1e-12)
     boxes = order.fits @ order.quantities
     return [

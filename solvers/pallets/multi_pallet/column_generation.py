@@ -50,7 +50,7 @@ class LoadGeneration:
         self._covered: set[LoadPattern] = set()
 
     def improve(self, effort: int) -> None:
-        """Price for some rounds, then round the relaxation off."""
+        """Prices for some rounds, then rounds the relaxation off."""
         state, master, order = self._state, self._master, self._state.order
         master.restrict(order.quantities)
         master.add(dict.fromkeys(state.best))
@@ -70,7 +70,7 @@ class LoadGeneration:
         return prices + _FLOOR * self._state.order.relative_sizes
 
     def _generate(self, demand: IntArray, effort: int, rounds: int, until: float) -> bool:
-        """Add loads until a few rounds in a row find none. Leaves the relaxation solved."""
+        """Adds loads until a few rounds in a row find none. It leaves the relaxation solved."""
         state, master = self._state, self._master
         fruitless, centre = 0, None
         for _ in range(rounds):
@@ -116,7 +116,7 @@ class LoadGeneration:
             state.requirements = self._requirements.also(demand, upper_bounds)
 
     def _dive(self, effort: int) -> None:
-        """Fix the whole part of the relaxation, or one much-used load, and price what is left."""
+        """Fixes the whole part of the relaxation, or one much-used load, and prices the rest."""
         state, master, order = self._state, self._master, self._state.order
         left, values = order.quantities.copy(), master.prices + 0.1 * order.relative_sizes
         fixed: list[LoadPattern] = []
@@ -136,7 +136,7 @@ class LoadGeneration:
         complete(state, fixed, values, effort)
 
     def _cover(self, prices: FloatArray, gap: float, effort: int) -> None:
-        """Let CP-SAT choose among the loads whose reduced costs leave room for a better plan."""
+        """Lets CP-SAT choose among the loads whose reduced costs leave room for a better plan."""
         state, master, order = self._state, self._master, self._state.order
         known = dict.fromkeys((*master.loads, *state.take_found()))
         excesses = {load: master.excess(load, prices) for load in known}
@@ -153,7 +153,7 @@ class LoadGeneration:
 
 
 def _undominated(state: MultiPalletState, loads: list[LoadPattern]) -> list[LoadPattern]:
-    """Those for which no other load holds as much of every type, at no more cost."""
+    """Returns those for which no other load holds as much of every type, at no more cost."""
     if not loads:
         return []
     order = state.order

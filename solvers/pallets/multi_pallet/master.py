@@ -39,7 +39,7 @@ class LoadMaster:
         return list(dict.fromkeys(self._loads.values()))
 
     def excess(self, load: LoadPattern, prices: FloatArray | None = None) -> float:
-        """The reduced cost: below 0, the load would improve the relaxation."""
+        """Returns the reduced cost: below 0, the load would improve the relaxation."""
         cost = self._order.costs[load.pallet] / self._order.costs.max()
         return float(cost) - load.value(self.prices if prices is None else prices)
 
@@ -54,13 +54,13 @@ class LoadMaster:
         return self._master.add(patterns)
 
     def restrict(self, demand: IntArray) -> None:
-        """Cover these boxes from now on."""
+        """Covers these boxes from now on."""
         self._demand = demand.copy()
         self._master.restrict(replace(self._master.packing, demand=tuple(demand.tolist())))
         self.add(load for load, _ in self.used)
 
     def prune(self) -> None:
-        """Drop the worst columns if there are too many. Only for the whole order, just solved."""
+        """Drops the worst columns if there are too many. Only for the whole order, just solved."""
         most = _COLUMNS + _COLUMNS_PER_ROW * len(self.prices)
         if self._optimum and len(self._loads) > most:
             kept = self._master.promising(self._optimum, most // 2)
@@ -68,7 +68,7 @@ class LoadMaster:
             self._loads = {pattern: self._loads[pattern] for pattern in kept}
 
     def solve(self, seconds: float) -> bool:
-        """Set `cost`, `prices` and `used`. False if it did not finish."""
+        """Sets `cost`, `prices` and `used`, and returns whether the programme was solved."""
         if (optimum := self._master.solve(seconds)) is None:
             return False
         self._optimum, self.cost = optimum, optimum.cost * float(self._order.cost_unit)

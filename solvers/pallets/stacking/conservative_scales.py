@@ -16,7 +16,9 @@ _LONGEST_TRIMMED = 20_000
 
 
 def scaled_requirement(geometry: BoxGeometry) -> tuple[float, FloatArray]:
-    """The order's demand and each pallet's supply, under the most demanding triple of scales."""
+    """Returns the order's demand and each pallet's supply, under the most demanding triple of
+    scales.
+    """
     order, sides = geometry.order, geometry.poses[:, :3].astype(np.int64)
     count = min(_MAX_SCALES, max(1, int((_MAX_PRODUCTS / geometry.pose_fits.size) ** (1 / 3))))
     lengths, places = np.unique(sides, return_inverse=True)

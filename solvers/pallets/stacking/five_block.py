@@ -31,7 +31,7 @@ _COUNT = 0
 
 @no_alloc_kernel
 def _divide(rest_x: IntArray, rest_y: IntArray, ceilings: IntArray, table: IntArray) -> None:
-    """Improve each entry by its best division. Sizes are indices; rest[a, b] is a less b."""
+    """Improves each entry by its best division. Sizes are indices; rest[a, b] is a less b."""
     for x in range(len(rest_x)):
         for y in range(len(rest_y)):
             best = table[x, y, _COUNT]
@@ -54,7 +54,9 @@ def _divide(rest_x: IntArray, rest_y: IntArray, ceilings: IntArray, table: IntAr
 
 
 def _raster(limit: int, sides: tuple[int, int]) -> IntArray:
-    """The lengths at which a cut can be of use: what rows of boxes leave, cut back to a row."""
+    """Returns the lengths at which a cut can be of use: what rows of boxes leave, cut back to a
+    row.
+    """
     first, second = (np.arange(0, limit + 1, side) for side in sides)
     rows = np.unique(np.add.outer(first, second))
     rows = rows[rows <= limit]

@@ -42,7 +42,10 @@ class MixLoading:
         )
 
     def load_more(self, effort: int, steps: int) -> bool:
-        """Try so many times to load more. Offers the plan and returns True once nothing waits."""
+        """Tries so many times to load more.
+
+        It offers the plan and returns True once nothing waits.
+        """
         state, rng = self._state, self._state.run.rng
         for _ in range(steps):
             if not self.waiting.any() or not state.active:

@@ -22,7 +22,10 @@ from packbench.solvers.scheduling.model import Workload
 
 @dataclass(frozen=True)
 class ExactScheduling:
-    """It stops when its plan is proven optimal. An evaluation is roughly a millisecond's work."""
+    """Combines local search with column generation, and stops when its plan is proven optimal.
+
+    An evaluation is roughly a millisecond's work.
+    """
 
     problem: ClassVar[str] = "scheduling"
 

@@ -22,7 +22,7 @@ MAX_ITERATIONS = 64
 
 @dataclass(frozen=True)
 class Multifit(WithoutSetups):
-    """Packs the jobs longest first. The whole run is one evaluation."""
+    """Bisects on the makespan with first fit decreasing. The whole run is one evaluation."""
 
     iterations: int | None = None
 

@@ -26,7 +26,7 @@ from packbench.solvers.sequencing.pareto_search.weight_schedule import annealing
 
 @dataclass(frozen=True)
 class ParetoSearch(SequencingLocalSearch):
-    """Works in passes, each longer than the last, so that a good front is there at any time."""
+    """Anneals towards a Pareto front in ever longer passes, so a good front is always there."""
 
     front_size: int | None = None
     polish: float = 0.15

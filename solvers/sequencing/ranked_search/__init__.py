@@ -27,7 +27,7 @@ _SHARES = {0: 1.0, 1: 0.65, 2: 0.4}
 
 @dataclass(frozen=True)
 class RankedSearch(SequencingLocalSearch):
-    """Each stage anneals one objective, and holds those above it at their best."""
+    """Anneals one ranked objective after another, and holds those above it at their best."""
 
     def validate(self, instance: Instance) -> None:
         if not instance.ranked and len(instance.objectives) > 1:

@@ -23,7 +23,7 @@ from packbench.datasets.nesting.drawings.strokes import (
     ENGRAVED,
     TOO_DEEP,
     Copy,
-    Group,
+    DrawingGroup,
     Matrix,
     Scene,
     Sketch,
@@ -155,12 +155,12 @@ class _Walk:
 
     def __init__(self, shows: Callable[[str], bool], frozen: set[str]) -> None:
         self._shows, self._frozen = shows, frozen
-        self._blocks: dict[str, Group] = {}
+        self._blocks: dict[str, DrawingGroup] = {}
         self.left_out: Counter[str] = Counter()
         self.hidden: dict[str, None] = {}
 
-    def group(self, entities: Iterable[Any], above: tuple[str, ...]) -> Group:
-        group = Group()
+    def group(self, entities: Iterable[Any], above: tuple[str, ...]) -> DrawingGroup:
+        group = DrawingGroup()
         for entity in entities:
             kind, layer = entity.dxftype(), _layer(entity)
             if entity.dxf.is_supported("invisible") and entity.dxf.invisible:

@@ -13,7 +13,7 @@ from packbench.datasets.nesting.drawings.strokes import (
     CUT,
     GUIDE,
     Copy,
-    Group,
+    DrawingGroup,
     Matrix,
     Scene,
     Stroke,
@@ -34,7 +34,7 @@ _ON_FOLD = 2e-3
 class Garment:
     """Holds what the texts of a file say. A file without a piece's name is no garment."""
 
-    def __init__(self, root: Group) -> None:
+    def __init__(self, root: DrawingGroup) -> None:
         copies = (member for member in root.members if isinstance(member, Copy))
         self._copies = [(copy, _facts(copy.group)) for copy in copies]
         facts = [_facts(root), *(own for _, own in self._copies)]
@@ -102,19 +102,19 @@ def _scenes(copy: Copy, facts: dict[str, str], notes: ReadingNotes) -> Iterator[
         turn = affine(cos, -sin, sin, cos, 0, 0)
     for count, side, suffix in ((counts[1], 1, ""), (counts[2] or "0", -1, "-mirrored")):
         if int(count):
-            root, matrix = Group(), affine(1, 0, 0, side, 0, 0) @ turn @ copy.matrix
+            root, matrix = DrawingGroup(), affine(1, 0, 0, side, 0, 0) @ turn @ copy.matrix
             root.add(copy._replace(group=group, matrix=matrix, name=copy.name + suffix))
             yield Scene(root, {"quantity": int(count), "rotations": [0, 180]})
 
 
-def _facts(group: Group) -> dict[str, str]:
+def _facts(group: DrawingGroup) -> dict[str, str]:
     texts = (each.text.text for each in group.members if isinstance(each, Stroke) and each.text)
     pairs = (text.partition(":") for text in texts)
     facts = {" ".join(key.lower().split()): value.strip() for key, colon, value in pairs if colon}
     return facts | ({"material": facts["fabric"]} if "fabric" in facts else {})
 
 
-def _line(group: Group, layer: str) -> tuple[complex, complex] | None:
+def _line(group: DrawingGroup, layer: str) -> tuple[complex, complex] | None:
     """Returns the two ends of the first line on a layer."""
     for each in group.members:
         if isinstance(each, Stroke) and each.layer == layer and each.curves and not each.text:
@@ -124,7 +124,7 @@ def _line(group: Group, layer: str) -> tuple[complex, complex] | None:
     return None
 
 
-def _unfolded(group: Group, start: complex, end: complex) -> Group | None:
+def _unfolded(group: DrawingGroup, start: complex, end: complex) -> DrawingGroup | None:
     """Returns the whole piece, or None if its boundary lies on both sides of the mirror line."""
 
     def offsets(curve: np.ndarray) -> np.ndarray:
@@ -140,7 +140,7 @@ def _unfolded(group: Group, start: complex, end: complex) -> Group | None:
     sides = offsets(np.vstack(boundary)) if boundary else np.array([-1, 1])
     if sides.min() < -_ON_FOLD and sides.max() > _ON_FOLD:
         return None
-    half, whole = Group(), Group()
+    half, whole = DrawingGroup(), DrawingGroup()
     for stroke in strokes:
         if (stroke.text and stroke.text.text) or stroke.layer in (_MIRROR_LINE, _GRAIN_LINE):
             whole.add(stroke)

@@ -20,7 +20,7 @@ from packbench.datasets.nesting.drawings.strokes import (
     LETTERING,
     TOO_DEEP,
     Copy,
-    Group,
+    DrawingGroup,
     Matrix,
     Scene,
     Sketch,
@@ -63,7 +63,7 @@ def read_svg(source: Source, settings: Settings) -> Sketch:
         for each, name in layers.items()
         if each.get(_MODE) == "layer" or layer_role(name) or _LAYER_NAME.search(name)
     }
-    walk, whole = _Walk(root, layers, chosen, true_layers), Group()
+    walk, whole = _Walk(root, layers, chosen, true_layers), DrawingGroup()
     for child in root:
         if copy := walk.copy_of(child, ()):
             whole.add(copy)
@@ -82,7 +82,7 @@ def read_svg(source: Source, settings: Settings) -> Sketch:
         return painted(stroke, stroke.layer if stroke.layer in true_layers else "")
 
     with naming("<svg>"):
-        page, paint = Group(), _inherited(walk.styles.of(root))
+        page, paint = DrawingGroup(), _inherited(walk.styles.of(root))
         page.add(Copy(whole, shapes.transform(root.get("transform", "")), paint=paint))
         return Sketch([Scene(page)], _millimetres(root, _pixel(root, source)), True, styled)
 
@@ -100,7 +100,7 @@ class _Walk:
             true_layers,
         )
         self._by_id = {each.get("id"): each for each in reversed(list(root.iter()))}
-        self._groups: dict[Element, Group] = {}
+        self._groups: dict[Element, DrawingGroup] = {}
         self._segments = 0
         self.styles = StyleSheet(root)
         self.left_out: list[str] = []
@@ -163,14 +163,14 @@ class _Walk:
             )
         return False
 
-    def _group(self, element: Element, above: tuple[Element, ...]) -> Group:
+    def _group(self, element: Element, above: tuple[Element, ...]) -> DrawingGroup:
         if element in above:
             raise InputError(f"{_label(element)} holds a copy of itself")
         if len(above) >= limits.MAX_NESTING_DEPTH:
             raise InputError(TOO_DEEP)
         if element in self._groups:
             return self._groups[element]
-        group, above = Group(), (*above, element)
+        group, above = DrawingGroup(), (*above, element)
         if element.tag == "text":
             for stroke in self.styles.texts(element):
                 group.add(stroke)

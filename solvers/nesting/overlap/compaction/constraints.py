@@ -18,7 +18,7 @@ _PARALLEL = 1e-12
 
 
 class Pieces(NamedTuple):
-    """The convex pieces of the poses."""
+    """Holds the convex pieces of the poses."""
 
     first_piece: NDArray[np.int64]
     first_point: NDArray[np.int64]
@@ -29,7 +29,7 @@ class Pieces(NamedTuple):
 
 @inner_kernel
 def _gap_along(points: FloatArray, one: range, other: range, x: float, y: float) -> float:
-    """How far the other piece starts beyond the end of the one, in this direction."""
+    """Returns how far the other piece starts beyond the end of the one, in this direction."""
     end, start = -np.inf, np.inf
     for at in one:
         end = max(end, points[at, 0] * x + points[at, 1] * y)
@@ -42,7 +42,9 @@ def _gap_along(points: FloatArray, one: range, other: range, x: float, y: float)
 def _widest_gap(
     points: FloatArray, one: range, other: range, dx: float, dy: float, rounded: bool
 ) -> tuple[float, float, float]:
-    """The gap, negative for an overlap, and its direction; the other piece lies at (dx, dy)."""
+    """Returns the gap, negative for an overlap, and its direction; the other piece lies at (dx,
+    dy).
+    """
     best = (-np.inf, 0.0, 0.0)
     for piece, way in ((one, 1), (other, -1)):
         before = piece.stop - 1
@@ -70,7 +72,7 @@ def _widest_gap(
 
 @inner_kernel
 def _drop_implied(lines: FloatArray, first: int, stop: int, reach: float) -> int:
-    """Keep of these lines those that bound the pair's moves, and those that it now violates."""
+    """Keeps of these lines those that bound the pair's moves, and those that it now violates."""
     at = first
     while at < stop:
         x, y, gap = lines[at, 2], lines[at, 3], lines[at, 4]
@@ -108,7 +110,7 @@ def find_lines(
     reach: float,
     lines: FloatArray,
 ) -> int:
-    """Write rows of (one, other, x, y, gap), and give their number, or -1 if they do not fit.
+    """Writes rows of (one, other, x, y, gap), and returns their number, or -1 if out of room.
 
     Each says that the other part's move less the one's, in the direction (x, y), must be at least
     -gap. Together they keep the pairs apart while that difference is within `reach` on each axis.

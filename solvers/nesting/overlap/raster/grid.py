@@ -16,7 +16,7 @@ from packbench.solvers.nesting.geometry.poses import Arrangement, Poses
 from packbench.solvers.nesting.overlap.raster.nfp_cache import (
     LEVELS,
     POSE_RECORD,
-    Tables,
+    OverlapTables,
     empty_tables,
 )
 from packbench.solvers.nesting.overlap.raster.nfp_spans import LARGEST_PART, Outlines
@@ -60,7 +60,7 @@ class Grid(NamedTuple):
     def arrangement(self, places: NDArray[np.int32]) -> Arrangement:
         return Arrangement(places[:, 0].copy(), places[:, 1:].astype(float) * self.cell)
 
-    def empty_tables(self, megabytes: float) -> Tables:
+    def empty_tables(self, megabytes: float) -> OverlapTables:
         return empty_tables(self.poses, self.outlines, self.room, megabytes)
 
 

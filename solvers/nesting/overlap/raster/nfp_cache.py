@@ -52,7 +52,7 @@ Lines = Any
 """A record of type `_LINES`."""
 
 
-class Tables(NamedTuple):
+class OverlapTables(NamedTuple):
     poses: NDArray[np.void]
     outlines: Outlines
     room: NDArray[np.int32]
@@ -65,13 +65,13 @@ class Tables(NamedTuple):
 
 def empty_tables(
     poses: NDArray[np.void], outlines: Outlines, room: NDArray[np.int32], megabytes: float
-) -> Tables:
+) -> OverlapTables:
     """Returns tables of at most that size. Pages that are never written take no memory."""
     size = int(megabytes * 2**20)
     wanted = min(LEVELS * len(poses) * (len(poses) + 1), _MAX_SLOTS - 1, size // 512)
     slots = np.zeros(1 << wanted.bit_length(), _SLOT)
     spans = np.empty(np.clip((size - slots.nbytes) // 2, 2 * _LARGEST_TABLE, 2**30), np.int16)
-    tables = Tables(poses, outlines, room, slots, spans, np.zeros(1, _USAGE)[0], builder=0)
+    tables = OverlapTables(poses, outlines, room, slots, spans, np.zeros(1, _USAGE)[0], builder=0)
     return tables._replace(builder=address_of(_build, tables, 0, 0, 0))
 
 
@@ -83,7 +83,7 @@ def _key(poses: int, one: int, other: int, level: int) -> int:
 
 
 @inline_kernel
-def likely_slot(tables: Tables, one: int, other: int, level: int) -> Slot:
+def likely_slot(tables: OverlapTables, one: int, other: int, level: int) -> Slot:
     """Returns a quick guess at a table's slot, which is good enough to prefetch by."""
     return tables.slots[_key(len(tables.poses), one, other, level) & (len(tables.slots) - 1)]
 
@@ -98,7 +98,7 @@ def _find(slots: NDArray[np.void], key: int) -> int:
 
 
 @inline_kernel
-def slot_of(tables: Tables, one: int, other: int, level: int) -> Slot:
+def slot_of(tables: OverlapTables, one: int, other: int, level: int) -> Slot:
     """Returns the slot of the two poses' table, which stays valid until the next call."""
     at = _find(tables.slots, _key(len(tables.poses), one, other, level))
     if tables.slots[at].key == 0:
@@ -127,7 +127,7 @@ def _keep(
 
 
 @inner_kernel
-def _build(tables: Tables, moving: int, fixed: int, level: int) -> int:
+def _build(tables: OverlapTables, moving: int, fixed: int, level: int) -> int:
     usage, slots = tables.usage, tables.slots
     if usage.filled + _LARGEST_TABLE > len(tables.spans) or 2 * usage.tables >= len(slots):
         for at in range(len(slots)):

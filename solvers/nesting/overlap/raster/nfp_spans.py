@@ -54,7 +54,7 @@ def _trace(
     level: int,
     first: int,
 ) -> None:
-    """Push out the reach of the lines by each edge, moved to each vertex that can touch it."""
+    """Pushes out the reach of the lines by each edge, moved to each vertex that can touch it."""
     stride = float(1 << level)
     density, before = 1 / stride, np.inf
     for vertex in vertices:
@@ -87,7 +87,7 @@ def _close_narrowest_gap(buffer: SpanBuffer, line: int) -> None:
 
 @inline_kernel
 def _unite(buffer: SpanBuffer, line: int, low: int, high: int) -> None:
-    """Add an open span to the line's, which are apart and in order."""
+    """Adds an open span to the line's, which are apart and in order."""
     spans, kept = buffer.spans[line], 0
     for at in range(buffer.counts[line]):
         if spans[at, 0] < high and low < spans[at, 1]:
@@ -108,7 +108,7 @@ def _unite(buffer: SpanBuffer, line: int, low: int, high: int) -> None:
 def sum_views(
     buffer: SpanBuffer, outlines: Outlines, one: int, other: int, level: int, first: int, lines: int
 ) -> None:
-    """Fill the buffer with the rows of the Minkowski sum of two views."""
+    """Fills the buffer with the rows of the Minkowski sum of two views."""
     first_chain, starts = outlines.first_chain, outlines.first_vertex
     chains, density = outlines.chains, 1 / (1 << level)
     for line in range(lines):

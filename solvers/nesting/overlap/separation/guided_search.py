@@ -8,7 +8,7 @@ import numpy as np
 
 from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64, no_alloc_kernel
 from packbench.solvers.kernels.simd import trailing_zeros
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.raster.tiles import LANES
 from packbench.solvers.nesting.overlap.separation.moves import descend, finer, scan
 from packbench.solvers.nesting.overlap.separation.penetration import pair_cost
@@ -42,7 +42,7 @@ _MIN_FADE = 1e-20
 
 
 @inner_kernel
-def _settle(state: State, tables: Tables, part: int, pose: int, x: int, y: int) -> None:
+def _settle(state: State, tables: OverlapTables, part: int, pose: int, x: int, y: int) -> None:
     """Puts a lifted part down, and notes what it overlaps."""
     box = swept_box(tables.poses[pose], x, y, 0, 0)
     for first in range(0, state.parts if part >= state.fixed else 0, LANES):
@@ -59,7 +59,7 @@ def _settle(state: State, tables: Tables, part: int, pose: int, x: int, y: int) 
 
 
 @inline_kernel
-def _return_to_best(state: State, tables: Tables) -> None:
+def _return_to_best(state: State, tables: OverlapTables) -> None:
     state.overlap_count = 0
     for part in range(state.parts):
         lift(state, part)
@@ -82,7 +82,7 @@ def _drop_overlaps(state: State, part: int) -> float:
 
 
 @inline_kernel
-def _move(state: State, tables: Tables, part: int) -> None:
+def _move(state: State, tables: OverlapTables, part: int) -> None:
     cost = _drop_overlaps(state, part)
     if cost == 0:
         return
@@ -165,7 +165,7 @@ def begin(state: State, places: np.ndarray, length: int, strikes: int) -> None:
 
 
 @no_alloc_kernel
-def separate(state: State, tables: Tables, last_move: int, last_work: int) -> int:
+def separate(state: State, tables: OverlapTables, last_move: int, last_work: int) -> int:
     """Carries the attempt on, until it ends or the counts of moves or table work reach these.
 
     Where it pauses has no effect on its course.

@@ -6,7 +6,7 @@ import numpy as np
 
 from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64
 from packbench.solvers.kernels.simd import less_mask, reduce_min, trailing_zeros
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.raster.tiles import LANES, SIDE, broadcast, load
 from packbench.solvers.nesting.overlap.separation.penetration import (
     OUT_OF_BOUNDS,
@@ -58,7 +58,14 @@ def _cheapest(state: State, costs: Any, preferred: int) -> tuple[float, int]:
 
 @inner_kernel
 def descend(
-    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limit: float
+    state: State,
+    tables: OverlapTables,
+    part: int,
+    pose: int,
+    x: int,
+    y: int,
+    level: int,
+    limit: float,
 ) -> Spot:
     """Goes to the cheapest point of ever finer tiles around (x, y).
 
@@ -100,7 +107,7 @@ def _block_start(state: State, last: int, tiles: int, level: int, around: int) -
 
 
 @inline_kernel
-def _snug_hole(state: State, tables: Tables, pose: int, sheet: int) -> tuple[int, int]:
+def _snug_hole(state: State, tables: OverlapTables, pose: int, sheet: int) -> tuple[int, int]:
     """Returns the x and y that centre the pose in a hole that it nearly fills, or else -1.
 
     No slope leads there: off centre on both axes, the shortest way out is through the host.
@@ -125,7 +132,7 @@ def _snug_hole(state: State, tables: Tables, pose: int, sheet: int) -> tuple[int
 
 
 @inner_kernel
-def scan(state: State, tables: Tables, part: int, pose: int, limit: float) -> Spot:
+def scan(state: State, tables: OverlapTables, part: int, pose: int, limit: float) -> Spot:
     """Scans a sheet, or a part of a large one, on a lattice, and descends from the best tiles."""
     own_x, own_y = state.places[part, X], state.places[part, Y]
     sheet = own_sheet = own_x >> state.shift

@@ -21,8 +21,8 @@ from packbench.solvers.kernels.simd import (
 )
 from packbench.solvers.nesting.overlap.raster.nfp_cache import (
     Lines,
+    OverlapTables,
     Slot,
-    Tables,
     likely_slot,
     slot_of,
 )
@@ -64,7 +64,7 @@ def _depth_along(spans: Spans, lines: Lines, line: int, offset: int) -> int:
 
 
 @inline_kernel
-def pair_cost(state: State, tables: Tables, pose: int, x: int, y: int, other: int) -> float:
+def pair_cost(state: State, tables: OverlapTables, pose: int, x: int, y: int, other: int) -> float:
     """Returns the cost of an overlap before weights. The two boxes must overlap."""
     fixed = int64(state.places[other, POSE])
     way = -1 if pose > fixed else 1
@@ -138,7 +138,14 @@ def _prefetch_lines(spans: Spans, lines: Lines, offset: int, level: int) -> None
 
 @inline_kernel
 def tile_costs(
-    state: State, tables: Tables, part: int, pose: int, x: int, y: int, level: int, limits: Limits
+    state: State,
+    tables: OverlapTables,
+    part: int,
+    pose: int,
+    x: int,
+    y: int,
+    level: int,
+    limits: Limits,
 ) -> Any:
     """Returns the costs of the lifted part on the tile that starts at (x, y)."""
     own, extent = tables.poses[pose], (SIDE - 1) << level
@@ -170,7 +177,7 @@ def tile_costs(
 @inline_kernel
 def fill_field(
     state: State,
-    tables: Tables,
+    tables: OverlapTables,
     part: int,
     pose: int,
     x: int,

@@ -18,7 +18,7 @@ from packbench.solvers.nesting.geometry.poses import Poses
 from packbench.solvers.nesting.overlap.batches import share_of
 from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError
 from packbench.solvers.nesting.overlap.sheets.search import SheetSearch
-from packbench.solvers.nesting.overlap.sheets.stock import Stock
+from packbench.solvers.nesting.overlap.sheets.stock import SheetStock
 from packbench.solvers.nesting.overlap.worker import SearchWorker
 
 # With several kinds of sheet, the search has this share of the budget to choose the single one.
@@ -37,7 +37,7 @@ def nest_on_sheets(
     solve_strip: Callable[[Instance, Context], Layout],
 ) -> None:
     """Runs so many searches, and reports their best plans to the run."""
-    stock = Stock(poses, run)
+    stock = SheetStock(poses, run)
     stock.offer([])
     if not stock.is_proven and not _is_strip(stock, run):
         with suppress(OutOfTimeError):
@@ -51,7 +51,7 @@ def nest_on_sheets(
         stock.offer_strip(layout, own.best.objective)
 
 
-def _search(stock: Stock, run: Context, count: int, worker: SearchWorker) -> None:
+def _search(stock: SheetStock, run: Context, count: int, worker: SearchWorker) -> None:
     grid, shared = worker.grid, 0.0
     searches = [SheetSearch(grid, stock.poses, int(run.rng.integers(2**63))) for _ in range(count)]
     reported = None
@@ -74,7 +74,7 @@ def _search(stock: Stock, run: Context, count: int, worker: SearchWorker) -> Non
         stock.offer([(sheet.kind, grid.arrangement(sheet.places)) for sheet in searches[0].sheets])
 
 
-def _is_strip(stock: Stock, run: Context) -> bool:
+def _is_strip(stock: SheetStock, run: Context) -> bool:
     """Returns whether the best plan is one rectangular sheet, of which only the length matters."""
     instance = stock.poses.instance
     if len(stock.kinds) != 1 or instance.goal != "remnant":

@@ -9,7 +9,7 @@ import numpy as np
 from packbench.solvers.nesting.geometry.poses import Poses
 from packbench.solvers.nesting.overlap.construction import insert_with_overlap
 from packbench.solvers.nesting.overlap.raster.grid import SHEET_SHIFT, Grid
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.guided_search import (
     PAUSED,
     SEPARATED,
@@ -80,7 +80,7 @@ class Attempts:
         state = self._states[0]
         state["knee"], state["shift"] = max(1, round(KNEE * grid.part_cells)), SHEET_SHIFT
         state["slanting"] = SLANTING
-        self.tables: Tables | None = None
+        self.tables: OverlapTables | None = None
         self.deadline = 0.0
 
     @property

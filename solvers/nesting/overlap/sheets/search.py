@@ -18,7 +18,7 @@ import numpy as np
 
 from packbench.solvers.nesting.geometry.poses import Poses
 from packbench.solvers.nesting.overlap.raster.grid import Grid
-from packbench.solvers.nesting.overlap.raster.nfp_cache import Tables
+from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.state import POSE, X
 from packbench.solvers.nesting.overlap.sheets.attempts import NO_PARTS, WHOLE, Attempts, FilledSheet
 from packbench.solvers.nesting.overlap.sheets.construction import Construction
@@ -69,7 +69,7 @@ class SheetSearch:
             self.sheets, self._construction = list(leader.sheets), None
             self.best, self.best_rank = leader.best, leader.best_rank
 
-    def advance(self, tables: Tables, moves: int, seconds: float, progress: float) -> None:
+    def advance(self, tables: OverlapTables, moves: int, seconds: float, progress: float) -> None:
         attempts, last_move = self._attempts, self.moves + moves
         attempts.tables, attempts.deadline = tables, time.perf_counter() + seconds
         late = self._keeps_end and progress > _FREE_SHARE

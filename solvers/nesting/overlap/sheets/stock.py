@@ -21,7 +21,7 @@ UsedSheet = tuple[int, Arrangement]
 _CHOICE = 3
 
 
-class Stock:
+class SheetStock:
     """Keeps the best plan's objective, and the kinds of its sheets."""
 
     def __init__(self, poses: Poses, run: Context) -> None:

@@ -13,7 +13,7 @@ from fractions import Fraction
 from packbench.problems.scheduling.instance import Group, Instance
 from packbench.solvers.bin_packing.model import BinPlan
 from packbench.solvers.contract import Budget, Context
-from packbench.solvers.scheduling.exact.setups.annealing import SETUP_WEIGHTS, Annealing
+from packbench.solvers.scheduling.exact.setups.annealing import SETUP_WEIGHTS, SetupAnnealing
 from packbench.solvers.scheduling.exact.setups.construction import first_plan, setup_bound
 from packbench.solvers.scheduling.exact.setups.relaxation import LoadRelaxation
 from packbench.solvers.scheduling.ip import solve_programme
@@ -42,7 +42,7 @@ class SetupSearch:
         while self._is_open():
             for weight in SETUP_WEIGHTS:
                 if self._is_open():
-                    annealing = Annealing(workload, self._plan, run)
+                    annealing = SetupAnnealing(workload, self._plan, run)
                     for plan in annealing.cool(effort * _ANNEALING_EFFORT, self._bound, weight):
                         self._offer(plan)
             if self._is_open():
@@ -76,5 +76,5 @@ def warm_up() -> None:
     workload = Workload(
         Instance(2, {"a": Group("a", Fraction(2), 3)}, setups={"a": Fraction(1)}), run
     )
-    list(Annealing(workload, first_plan(workload), run).cool(1, 0, 0.0))
+    list(SetupAnnealing(workload, first_plan(workload), run).cool(1, 0, 0.0))
     LoadRelaxation(workload).bound(3, 5, 2, run)

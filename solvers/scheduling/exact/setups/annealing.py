@@ -38,7 +38,7 @@ class Batches(NamedTuple):
     loads: IntArray
 
 
-class Annealing:
+class SetupAnnealing:
     """Anneals from one plan, and keeps its schedule in arrays."""
 
     def __init__(self, workload: Workload, plan: BinPlan, run: Context) -> None:
