@@ -1,4 +1,4 @@
-"""What each problem's folder here provides, as `DATASETS`: its readers and its named sets."""
+"""Defines what each problem's folder here provides, as `DATASETS`: its readers and its named sets."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

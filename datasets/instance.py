@@ -1,4 +1,4 @@
-"""An instance with its name and origin, as the runner holds it. Solvers see only `data`."""
+"""Defines an instance with its name and origin, as the runner holds it. Solvers see only `data`."""
 
 import hashlib
 import json

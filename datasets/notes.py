@@ -1,4 +1,4 @@
-"""What a reader understood of a file, and what it left out."""
+"""Holds what a reader understood of a file, and what it left out."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A user's file or folder, decoded in one place for every reader."""
+"""Decodes a user's file or folder, in one place for every reader."""
 
 import codecs
 import json

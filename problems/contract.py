@@ -1,4 +1,4 @@
-"""What a problem gives the rest of packbench."""
+"""Defines what a problem gives the rest of packbench."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The error for everything that a user can mend."""
+"""Defines the error for everything that a user can mend."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""The look that all pictures share. Everything written through here is escaped."""
+"""Defines the look that all pictures share. Everything written through here is escaped."""
 
 import colorsys
 import re

@@ -1,4 +1,4 @@
-"""Where downloads and compiled kernels are kept."""
+"""Says where downloads and compiled kernels are kept."""
 
 import os
 from pathlib import Path

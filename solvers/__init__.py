@@ -1,1 +1,1 @@
-"""The solver contract, and one folder of solvers per problem."""
+"""Holds the solver contract, and one folder of solvers per problem."""

@@ -1,4 +1,4 @@
-"""Cutting instances: readers and named sets."""
+"""Holds the readers and the named sets of bar cutting."""
 
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.cutting.bin_packing import BPPLIB, NAMED_LISTS, OR_LIBRARY

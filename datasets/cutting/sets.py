@@ -1,4 +1,4 @@
-"""The named cutting sets."""
+"""Defines the named cutting sets."""
 
 from pathlib import Path
 

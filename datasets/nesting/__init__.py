@@ -1,4 +1,4 @@
-"""Nesting instances: readers and named sets."""
+"""Holds the readers and the named sets of nesting."""
 
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.nesting.drawings import DXF, SVG

@@ -1,4 +1,4 @@
-"""A generated stand-in for Kendall's convex instances, whose coordinates are not public.
+"""Builds a generated stand-in for Kendall's convex instances, whose coordinates are not public.
 
 Like them it has 13 convex parts, repeated one to five times, without rotation. The parts are
 cut from one rectangle as wide as the strip, so the optimum of every instance is known.

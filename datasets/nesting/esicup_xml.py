@@ -1,4 +1,4 @@
-"""ESICUP's nesting XML. The board's extent in y is the strip's width; its length is ignored."""
+"""Reads ESICUP's nesting XML. The board's extent in y is the strip's width."""
 
 from xml.etree.ElementTree import Element
 

@@ -1,4 +1,4 @@
-"""The named nesting sets."""
+"""Defines the named nesting sets."""
 
 import zlib
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The strip-packing JSON of sparrow and jagua-rs."""
+"""Reads the strip-packing JSON of sparrow and jagua-rs."""
 
 from packbench.datasets.contract import Reader
 from packbench.datasets.source import Source

@@ -1,4 +1,4 @@
-"""Pallet instances: readers and named sets."""
+"""Holds the readers and the named sets of pallet loading."""
 
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.pallets.bed_bpp import BED_BPP

@@ -1,4 +1,4 @@
-"""The grocery orders of the BED-BPP benchmark (Kagerer, Beinhofer, Stricker and Nüchter)."""
+"""Reads the grocery orders of the BED-BPP benchmark (Kagerer, Beinhofer, Stricker and Nüchter)."""
 
 from collections import Counter
 

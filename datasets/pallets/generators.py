@@ -1,4 +1,4 @@
-"""Generated instances. They draw on `Random.random` alone, which no Python version changes."""
+"""Generates orders from `Random.random` alone, which no Python version changes."""
 
 import math
 from random import Random

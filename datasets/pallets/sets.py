@@ -1,4 +1,4 @@
-"""The named pallet sets."""
+"""Defines the named pallet sets."""
 
 from pathlib import Path
 

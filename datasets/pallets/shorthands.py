@@ -1,4 +1,4 @@
-"""`--with` fields that give the pallets, or apply to every pallet or box."""
+"""Applies `--with` fields that give the pallets, or apply to every pallet or box."""
 
 import math
 import re

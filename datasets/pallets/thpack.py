@@ -1,4 +1,5 @@
-"""The OR-Library's container loading files, thpack1.txt to thpack9.txt, and BR1.txt to BR15.txt.
+"""Reads the OR-Library's container loading files, thpack1.txt to thpack9.txt, and BR1.txt to
+BR15.txt.
 
 A file does not say whether to load every box or to fill one container. With `--with goal=fill`
 there is one container, and otherwise any number.

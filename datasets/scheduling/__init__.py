@@ -1,4 +1,4 @@
-"""Scheduling instances: readers and named sets."""
+"""Holds the readers and the named sets of scheduling."""
 
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.scheduling.group_table import GROUP_TABLE, review

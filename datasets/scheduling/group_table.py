@@ -1,4 +1,4 @@
-"""Job groups from CSV, TSV or xlsx."""
+"""Reads job groups from CSV, TSV or xlsx."""
 
 from dataclasses import replace
 

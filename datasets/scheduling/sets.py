@@ -1,4 +1,4 @@
-"""The named scheduling sets."""
+"""Defines the named scheduling sets."""
 
 from pathlib import Path
 

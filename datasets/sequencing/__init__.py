@@ -1,4 +1,4 @@
-"""Sequencing instances: readers and named sets."""
+"""Holds the readers and the named sets of car sequencing."""
 
 from packbench.datasets.contract import ProblemDatasets
 from packbench.datasets.sequencing.csplib import CSPLIB

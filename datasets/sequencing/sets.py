@@ -1,4 +1,4 @@
-"""The named sequencing sets."""
+"""Defines the named sequencing sets."""
 
 from pathlib import Path
 

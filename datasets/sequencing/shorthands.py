@@ -1,4 +1,4 @@
-"""`--with` fields that a table of cars cannot hold."""
+"""Applies `--with` fields that a table of cars cannot hold."""
 
 import re
 from pathlib import Path

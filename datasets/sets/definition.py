@@ -1,4 +1,6 @@
-"""The types that describe a packaged instance set, its public files and its best-known values."""
+"""Defines the types that describe a packaged instance set, its public files and its best-known
+values.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

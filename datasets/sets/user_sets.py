@@ -1,4 +1,4 @@
-"""A user's own sets: each `conf/instances/NAME.yaml` lists files, fields and best-known values."""
+"""Reads a user's own sets. Each `conf/instances/NAME.yaml` lists files and best-known values."""
 
 import glob
 import os

@@ -1,4 +1,4 @@
-"""The cells of a delimited text file or a workbook."""
+"""Reads the cells of a delimited text file or a workbook."""
 
 import csv
 import io

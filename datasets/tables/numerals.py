@@ -1,4 +1,4 @@
-"""Numbers as people type them: 1234.5, 1.234,5 and 1 234,5. It never guesses."""
+"""Reads numbers as people type them: 1234.5, 1.234,5 and 1 234,5. It never guesses."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Cutting pieces from bars, at the least cost or keeping one long offcut."""
+"""Bar cutting cuts pieces from bars, at the least cost or keeping one long offcut."""
 
 from packbench.problems.contract import Problem
 from packbench.problems.cutting.check import check

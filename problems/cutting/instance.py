@@ -1,4 +1,4 @@
-"""A cutting instance, and the rules that it must meet."""
+"""Defines a cutting instance, and the rules that it must meet."""
 
 from __future__ import annotations
 

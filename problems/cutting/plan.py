@@ -1,4 +1,4 @@
-"""A cutting plan: how many bars of which stock are cut into which pieces."""
+"""Defines a cutting plan: how many bars of which stock are cut into which pieces."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

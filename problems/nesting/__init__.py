@@ -1,4 +1,4 @@
-"""Nesting irregular parts on the shortest strip, or on the cheapest sheets."""
+"""Nesting places irregular parts on the shortest strip, or on the cheapest sheets."""
 
 from typing import Any
 

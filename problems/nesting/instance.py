@@ -1,4 +1,4 @@
-"""A nesting instance: its parts, and the strip or the sheets that they are cut from."""
+"""Defines a nesting instance: its parts, and the strip or the sheets that they are cut from."""
 
 import math
 from dataclasses import dataclass

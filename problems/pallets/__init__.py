@@ -1,4 +1,4 @@
-"""Loading boxes on pallets of several sizes, at the least cost or with the most value."""
+"""Pallet loading puts boxes on pallets, at the least cost or with the most value."""
 
 from packbench.problems.contract import Problem
 from packbench.problems.pallets.check import check

@@ -1,4 +1,4 @@
-"""A pallet loading instance, and the rules that it must meet."""
+"""Defines a pallet loading instance, and the rules that it must meet."""
 
 import math
 from dataclasses import dataclass

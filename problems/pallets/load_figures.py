@@ -1,4 +1,4 @@
-"""What a load holds and weighs, how high it stands, and what a plan leaves behind."""
+"""Works out what a load holds and weighs, how high it stands, and what a plan leaves behind."""
 
 from collections import Counter
 from collections.abc import Mapping

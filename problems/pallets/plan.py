@@ -1,4 +1,4 @@
-"""A pallet plan: what each pallet holds and, in stacked mode, where."""
+"""Defines a pallet plan: what each pallet holds and, in stacked mode, where."""
 
 from collections import Counter
 from collections.abc import Hashable, Mapping

@@ -1,4 +1,4 @@
-"""Scheduling groups of equal jobs on identical machines, with the least makespan."""
+"""Scheduling shares groups of equal jobs among identical machines, for the least makespan."""
 
 from packbench.problems.contract import Problem
 from packbench.problems.scheduling.check import check

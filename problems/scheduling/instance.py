@@ -1,4 +1,4 @@
-"""A scheduling instance, and the rules that it must meet."""
+"""Defines a scheduling instance, and the rules that it must meet."""
 
 import math
 from collections.abc import Mapping

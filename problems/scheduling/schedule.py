@@ -1,4 +1,4 @@
-"""A schedule: how many jobs of each group each machine runs."""
+"""Defines a schedule: how many jobs of each group each machine runs."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction

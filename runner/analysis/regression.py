@@ -1,4 +1,4 @@
-"""The regression gate: are the new results worse than the baseline?
+"""Tests whether new results are worse than a baseline. This is the regression gate.
 
 Runs are paired by instance and solver. Within each instance, the two sides' runs are shuffled
 between them many times, to see how often chance alone gives so large a loss. That needs no

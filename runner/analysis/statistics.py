@@ -1,4 +1,4 @@
-"""The statistical tests. Samples are gaps, so lower is better.
+"""Holds the statistical tests. Samples are gaps, so lower is better.
 
 SciPy's exact rank tests do not allow for ties, which are common between solvers, so their null
 distributions are counted here. SciPy's own tests are imported on use, since they load slowly.

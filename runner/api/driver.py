@@ -1,4 +1,4 @@
-"""The driver: sends runs to Ray, and puts what comes back on disk and then into MLflow."""
+"""Sends runs to Ray, and puts what comes back on disk and then into MLflow."""
 
 from __future__ import annotations
 

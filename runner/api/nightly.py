@@ -1,4 +1,4 @@
-"""The nightly benchmark: run, compare with the baseline, update the trend."""
+"""Runs the nightly benchmark, compares it with the baseline, and updates the trend."""
 
 import fcntl
 import hashlib

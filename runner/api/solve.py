@@ -1,4 +1,4 @@
-"""The Python API for one instance: load, solve, check."""
+"""Solves and checks one instance, for the Python API."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A whole sweep, start to end: the Python API behind `packbench run`."""
+"""Runs a whole sweep. This is the Python API behind `packbench run`."""
 
 from __future__ import annotations
 

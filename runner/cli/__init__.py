@@ -1,1 +1,1 @@
-"""The command line: one file per command. Heavy libraries are imported only on use."""
+"""Holds the command line: one file per command. Heavy libraries are imported only on use."""

@@ -1,1 +1,1 @@
-"""Text and progress for a terminal."""
+"""Writes text and progress for a terminal."""

@@ -1,4 +1,4 @@
-"""Text for a terminal: tables, and a line of progress."""
+"""Writes text for a terminal: tables, and a line of progress."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One try at one run, in this process: solve, then judge what came back."""
+"""Makes one try at one run in this process, and checks what the solver returns."""
 
 import os
 import pickle

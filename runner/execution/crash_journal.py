@@ -1,4 +1,4 @@
-"""What a worker leaves on its own disk, so that its run can be accounted for after its death.
+"""Holds what a worker leaves on its own disk, so that its run can be accounted for after its death.
 
 A solver stuck in compiled code holds the interpreter, so no Python thread can end it.
 `faulthandler` can: its timer is a C thread, which also writes down where the solver was.

@@ -1,1 +1,1 @@
-"""From a Hydra configuration to a list of run specs."""
+"""Turns a Hydra configuration into a list of run specs."""

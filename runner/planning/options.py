@@ -1,4 +1,4 @@
-"""The keys that say how a sweep runs, as opposed to what it runs."""
+"""Defines the keys that say how a sweep runs, as opposed to what it runs."""
 
 from dataclasses import dataclass
 from pathlib import PurePosixPath

@@ -1,4 +1,4 @@
-"""Command-line words in Hydra's override grammar, with their sweeps listed out."""
+"""Reads command-line words in Hydra's override grammar, with their sweeps listed out."""
 
 import math
 import re

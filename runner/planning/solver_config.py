@@ -1,4 +1,4 @@
-"""A solver with all its parameters, in a form that can be stored and sent."""
+"""Defines a solver with all its parameters, in a form that can be stored and sent."""
 
 import dataclasses
 import json

@@ -1,4 +1,4 @@
-"""The solvers of a sweep, each with its grid of parameters."""
+"""Reads the solvers of a sweep, each with its grid of parameters."""
 
 import itertools
 import math

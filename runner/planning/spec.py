@@ -1,4 +1,4 @@
-"""One run, fully specified."""
+"""Defines the full specification of one run."""
 
 import hashlib
 from dataclasses import dataclass

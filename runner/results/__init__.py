@@ -1,1 +1,1 @@
-"""The result folder: Parquet as the record, with solutions and pictures."""
+"""Reads and writes the result folder, whose record is Parquet."""

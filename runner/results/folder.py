@@ -1,4 +1,4 @@
-"""Where things are in a result folder."""
+"""Says where things are in a result folder."""
 
 from pathlib import Path
 

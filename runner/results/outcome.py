@@ -1,4 +1,4 @@
-"""How a run ended: its status, its checked solution and the trace of its improvements."""
+"""Defines how a run ended: its status, its checked solution and the trace of its improvements."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Result folders as pandas tables."""
+"""Reads result folders as pandas tables."""
 
 from pathlib import Path
 

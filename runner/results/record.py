@@ -1,4 +1,4 @@
-"""Everything that one run leaves behind, as plain data that can travel between machines."""
+"""Defines everything that one run leaves behind, as plain data that can travel between machines."""
 
 import socket
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A checked solution, and its file."""
+"""Defines a checked solution, and its file."""
 
 import json
 from dataclasses import dataclass

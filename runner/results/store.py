@@ -1,4 +1,4 @@
-"""The one writer of a result folder."""
+"""Writes a result folder. Nothing else does."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The one corner that knows MLflow: a view of the Parquet record, written by the driver."""
+"""Holds all the code that calls MLflow, where the driver writes a view of the Parquet record."""

@@ -1,4 +1,4 @@
-"""Where the MLflow store is."""
+"""Says where the MLflow store is."""
 
 import os
 import re

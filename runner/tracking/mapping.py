@@ -1,4 +1,4 @@
-"""What a row looks like in MLflow: its names, parameters, tags, metrics and curve."""
+"""Defines what a row looks like in MLflow: its names, parameters, tags, metrics and curve."""
 
 import hashlib
 import json

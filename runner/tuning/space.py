@@ -1,4 +1,4 @@
-"""A search space, from words in Hydra's grammar."""
+"""Reads a search space from words in Hydra's grammar."""
 
 import math
 from collections.abc import Sequence

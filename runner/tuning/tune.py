@@ -1,4 +1,4 @@
-"""A whole tuning: split the instances, race, confirm the winner, write it down."""
+"""Splits the instances, races the candidates, confirms the winner and writes it down."""
 
 import json
 import random

@@ -1,4 +1,4 @@
-"""Simulated annealing over the order in which parts are placed."""
+"""Runs simulated annealing over the order in which parts are placed."""
 
 from dataclasses import dataclass
 

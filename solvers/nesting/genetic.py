@@ -1,4 +1,4 @@
-"""A genetic algorithm over the order in which parts are placed."""
+"""Runs a genetic algorithm over the order in which parts are placed."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Tabu search over the order in which parts are placed.
+"""Runs tabu search over the order in which parts are placed.
 
 After "Non-Convex Nesting Algorithm Using Tabu Search and Multi-Phase Placement".
 """

@@ -1,4 +1,4 @@
-"""COIN-E, the rival in the COIN-F paper (see `coin.py`).
+"""Runs COIN-E, the rival in the COIN-F paper (see `coin.py`).
 
 The paper says only that it samples from tables in the ratio 70:10:10:10. In our reading, one
 matrix learns from the Pareto rank, and one from each objective.

@@ -1,1 +1,1 @@
-"""One module for each command, with `add_arguments` and `execute`."""
+"""Holds one module for each command, with `add_arguments` and `execute`."""

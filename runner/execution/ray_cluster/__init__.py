@@ -1,1 +1,1 @@
-"""The one corner that knows Ray. Import `connection` first: it sets Ray's switches."""
+"""Holds all the code that calls Ray. Import `connection` first, since it sets Ray's switches."""

@@ -1,4 +1,4 @@
-"""What travels from the driver to a node. Nodes need no file of the driver's."""
+"""Defines what travels from the driver to a node. Nodes need no file of the driver's."""
 
 import os
 from dataclasses import dataclass

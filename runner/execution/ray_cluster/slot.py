@@ -1,4 +1,4 @@
-"""The driver's handle on the cores of one run at a time."""
+"""Gives the driver a handle on the cores that make one run at a time."""
 
 import time
 from collections import deque

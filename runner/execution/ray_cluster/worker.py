@@ -1,4 +1,4 @@
-"""The node's side of a run: load, solve, check, draw."""
+"""Makes a run on a node: it loads, solves, checks and draws."""
 
 import fcntl
 import hashlib

@@ -1,4 +1,4 @@
-"""The other cores of a run with `workers` > 1: long-lived actors that keep their tables."""
+"""Runs the other cores of a run with `workers` > 1, as actors that keep their tables."""
 
 import os
 import tempfile

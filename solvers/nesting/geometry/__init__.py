@@ -1,1 +1,1 @@
-"""The geometry that all nesting solvers share: orientations, outlines and convex pieces."""
+"""Holds the geometry that all nesting solvers share: orientations, outlines and convex pieces."""

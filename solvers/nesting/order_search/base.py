@@ -1,4 +1,4 @@
-"""What the searches over the order of parts share: their settings, moves and evaluation."""
+"""Defines what the searches over the order of parts share: their settings, moves and evaluation."""
 
 import math
 from abc import ABC, abstractmethod

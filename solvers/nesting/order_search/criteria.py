@@ -1,4 +1,4 @@
-"""The paper's five ways to choose a part's position."""
+"""Defines the paper's five ways to choose a part's position."""
 
 import math
 from enum import StrEnum

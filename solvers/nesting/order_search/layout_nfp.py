@@ -1,4 +1,4 @@
-"""A pose's frontier: the edges of the no-fit polygon between the layout so far and that pose.
+"""Keeps a pose's frontier: the edges of its no-fit polygon with the layout so far.
 
 It is brought up to date from the frontier that the pose had when its kind was last placed.
 Frontiers are only ever appended, so going back to an earlier step costs nothing.

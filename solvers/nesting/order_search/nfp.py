@@ -1,4 +1,4 @@
-"""No-fit polygons that keep exact fits.
+"""Builds no-fit polygons that keep exact fits.
 
 A moving pose overlaps a fixed one when its position lies strictly inside the Minkowski sum of a
 convex piece of the one and a reflected piece of the other. The no-fit polygon's edges are what is

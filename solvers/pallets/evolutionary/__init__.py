@@ -1,4 +1,4 @@
-"""`pallets/evolutionary`: the algorithm of Piyachayawat, Mungwattana and Supithak."""
+"""Runs the evolutionary algorithm of Piyachayawat, Mungwattana and Supithak."""
 
 import sys
 import time

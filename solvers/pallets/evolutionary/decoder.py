@@ -1,4 +1,4 @@
-"""The paper's chromosomes and their decoder."""
+"""Defines the paper's chromosomes and their decoder."""
 
 from typing import NamedTuple
 

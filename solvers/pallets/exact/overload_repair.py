@@ -1,4 +1,4 @@
-"""The packing heuristic of volume mode: deal the boxes onto a mix, then exchange overloads away."""
+"""Deals the boxes onto a mix of pallets, then exchanges them until none is overloaded."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""`pallets/mip`: the integer programme of Piyachayawat, Mungwattana and Supithak."""
+"""Solves the integer programme of Piyachayawat, Mungwattana and Supithak."""
 
 import math
 from dataclasses import dataclass

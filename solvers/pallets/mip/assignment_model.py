@@ -1,4 +1,4 @@
-"""The assignment model of volume mode, on CP-SAT: how many of each type go on each pallet."""
+"""Builds the assignment model of volume mode, on CP-SAT: how many of each type go on each pallet."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Column generation with fills as the pricing step, and dives from it to whole pallets.
+"""Runs column generation with fills as the pricing step, and dives from it to whole pallets.
 
 After Zhu, Huang and Lim (2012). A fill is a heuristic, so the relaxation's cost is an estimate;
 only a loader that also gives upper bounds makes a bound of it.

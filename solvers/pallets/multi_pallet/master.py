@@ -1,4 +1,4 @@
-"""How often to use each known load so that every box is loaded, on the master of `patterns`."""
+"""Decides how often to use each known load so that every box is loaded, by a linear programme."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

@@ -1,4 +1,5 @@
-"""A lower bound that sees geometry, by the conservative scales of Fekete and Schepers (2004).
+"""Works out a lower bound that sees geometry, by the conservative scales of Fekete and Schepers
+(2004).
 
 A scale maps lengths to shares of a pallet's side, so that any row that fits still adds up to at
 most 1. With a scale on each axis, the scaled volumes of any load add up to at most 1 as well.

@@ -1,4 +1,4 @@
-"""`packbench check`."""
+"""`packbench check` checks a solution against its instance."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""`packbench solve`."""
+"""`packbench solve` solves one instance in this process."""
 
 from __future__ import annotations
 

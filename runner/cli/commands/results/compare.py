@@ -1,4 +1,4 @@
-"""`packbench compare`."""
+"""`packbench compare` tests new results against a baseline."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`packbench ui`."""
+"""`packbench ui` serves the results in MLflow."""
 
 import argparse
 

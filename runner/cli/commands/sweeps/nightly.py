@@ -1,4 +1,4 @@
-"""`packbench nightly`."""
+"""`packbench nightly` runs and judges a night's benchmark."""
 
 import argparse
 from pathlib import Path

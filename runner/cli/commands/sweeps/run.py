@@ -1,4 +1,4 @@
-"""`packbench run`."""
+"""`packbench run` runs a sweep on Ray."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""`packbench tune`."""
+"""`packbench tune` searches for a solver's best parameters."""
 
 import argparse
 import json

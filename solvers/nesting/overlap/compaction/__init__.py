@@ -1,1 +1,1 @@
-"""Linear programming that shortens a layout by moving all its parts off the grid."""
+"""Shortens a layout by linear programmes that move all its parts off the grid."""

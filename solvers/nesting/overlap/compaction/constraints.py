@@ -1,4 +1,4 @@
-"""Linear constraints that keep neighbouring parts apart while they make small moves.
+"""Builds linear constraints that keep neighbouring parts apart while they make small moves.
 
 Two convex pieces stay apart if they stay on their sides of one line. The line that separates
 them most is an edge of their no-fit polygon, or with spacing a tangent to its rounded corner.

@@ -1,1 +1,1 @@
-"""The grid on which parts are placed, and the no-fit polygons as tables on that grid."""
+"""Holds the grid on which parts are placed, and the no-fit polygons as tables on that grid."""

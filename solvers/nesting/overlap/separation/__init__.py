@@ -1,1 +1,1 @@
-"""Guided local search that removes the overlap from a layout of fixed length."""
+"""Removes the overlap from a layout of fixed length, by guided local search."""

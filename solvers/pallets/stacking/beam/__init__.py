@@ -1,4 +1,4 @@
-"""The compiled beam search that fills one pallet.
+"""Holds the compiled beam search that fills one pallet.
 
 A load grows block by block. Each block goes into a corner of a maximal empty space, and a partial
 load is judged by a greedy completion of it (Araya and Riff, 2014).
