@@ -1,4 +1,4 @@
-"""Defines what each problem's folder here provides, as `DATASETS`: its readers and its named sets."""
+"""Defines `DATASETS`, the readers and named sets that each problem's folder provides."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

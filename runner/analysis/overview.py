@@ -1,4 +1,4 @@
-"""Makes the one analysis of a set of results, which the terminal, the report and MLflow all show."""
+"""Makes the one analysis of results that the terminal, the report and MLflow all show."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Defines the columns of the result tables. docs/results.md explains them.
+"""Defines the columns of the result tables. docs/reference/results.md explains them.
 
 Stored results must open in every later release: add columns only as nullable ones, which older
 files then read as null, and give any other change a new version with a migration.

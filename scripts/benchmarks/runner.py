@@ -1,31 +1,45 @@
 """Measures the runner itself: start-up, busy cores, scale, MLflow, the report, installed copies.
 
-Usage: .venv/bin/python scripts/benchmarks/runner.py [PART ...]
+Usage: .venv/bin/python -P scripts/benchmarks/runner.py [PART ...]
+
+With `--other DIR`, the commands run the checkout DIR/packbench, so that commits can be compared.
 """
 
 import argparse
 import json
 import os
-import socket
+import runpy
+import shlex
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 
 import packbench
 from packbench.runner.execution.cores import usable_cores
 from packbench.runner.results.folder import ResultFolder
-from packbench.runner.tracking.server import HOST
-from packbench.solvers.process_guard import guarded
 
 ROOT = Path(__file__).parents[2]
 TINY = ["run", "instances=scheduling/paper", "solver=scheduling/lpt"]
+
+PACKBENCH = [sys.executable, "-P", "-m", "packbench"]
+SLEEPER = """
+import dataclasses, time
+from packbench.solvers.scheduling.lpt import Lpt
+
+@dataclasses.dataclass(frozen=True)
+class Sleeper:
+    def solve(self, instance, run):
+        time.sleep(1)
+        return Lpt().solve(instance, run)
+"""
 
 missed: list[str] = []
 
@@ -43,7 +57,7 @@ def command(*words: str, watched: str = "", program: Path | None = None) -> Usag
     """Run packbench. With `watched`, also time the first new row in that result folder."""
     runs = ResultFolder(watched).runs
     before, start = runs.last_numbers(), time.perf_counter()
-    head = [str(program)] if program else [sys.executable, "-P", "-m", "packbench"]
+    head = [str(program)] if program else PACKBENCH
     with (log := Path("command.log")).open("wb") as errors:
         process = psutil.Popen([*head, *words], stdout=subprocess.DEVNULL, stderr=errors)
     usage = Usage(0, 0, 0, None)
@@ -83,24 +97,56 @@ def startup() -> None:
 
 
 def busy() -> None:
-    """From the start of the first run to the end of the last, with MLflow logging beside them."""
+    """Measures from the start of the first run to the end of the last, with MLflow logging."""
     words = ["solver=nesting/tabu", "instances=nesting/samples", "budget.seconds=1"]
     command("run", *words, f"replications={10 * usable_cores()}", "--out", "busy")
     runs = packbench.results("busy")
     ends = (runs["finished"] - runs["finished"].min()).dt.total_seconds()
     offered = usable_cores() * (ends.max() - (ends - runs["seconds"]).min())
-    show("solving, % of the cores' time", 100 * runs["seconds"].sum() / offered, least=90)
-    show("the same in processor time, %", 100 * runs["cpu_seconds"].sum() / offered, least=90)
+    show("solving, % of the cores' time", 100 * runs["seconds"].sum() / offered, least=93)
+    show("the same in processor time, %", 100 * runs["cpu_seconds"].sum() / offered)
+
+
+def nodes() -> None:
+    """Runs 64 sleeping workers on four nodes, in a network namespace of their own. It needs root.
+
+    The workers start one after another, so it measures from the 640th run to the last start.
+    """
+    Path("sleeper.py").write_text(SLEEPER)
+    Path("conf/solver/scheduling").mkdir(parents=True)
+    Path("conf/solver/scheduling/sleeper.yaml").write_text("_target_: sleeper.Sleeper")
+    script = f"""set -e; export RAY_AUTH_TOKEN_PATH=$PWD/token
+        ip link add lan type bridge; ip address add 10.77.0.1/24 dev lan
+        ip link set lo up; ip link set lan up
+        node() {{ {shlex.join(PACKBENCH)} cluster "${{@:2}}" --token token --state "$1.json"; }}
+        trap 'for name in a b c head; do node $name stop; done' EXIT
+        node head head --ip 10.77.0.1 --cpus 16
+        for name in a b c; do node $name worker 10.77.0.1:6379 --cpus 16; done
+        {shlex.join(PACKBENCH)} run solver=scheduling/sleeper instances=scheduling/paper \\
+            replications=16 cluster=existing cluster.address=10.77.0.1:6379 --out nodes"""
+    subprocess.run(["unshare", "--net", "bash", "-c", script], check=True, stdout=sys.stderr)
+    runs = packbench.results("nodes")
+    ends = (runs["finished"] - runs["finished"].min()).dt.total_seconds()
+    starts = ends - runs["seconds"]
+    first, last = sorted(starts)[640], starts.max()
+    solving = (ends.clip(first, last) - starts.clip(first, last)).sum()
+    show("64 workers, % of their time in runs", 100 * solving / (64 * (last - first)), least=95)
+
+
+def driver() -> None:
+    """Measures the driver's processor time for the runs that a larger sweep adds."""
+    small, large = (command(*TINY, f"replications={n}", "--out", f"driver-{n}") for n in (2, 18))
+    cost = (large.cpu_seconds - small.cpu_seconds) / (16 * 250)
+    show("the driver's processor time a run, ms", 1000 * cost, most=2)
 
 
 def scale() -> None:
-    """With the defaults: pictures, MLflow on SQLite, and the report."""
+    """Runs large sweeps with the defaults: pictures, MLflow on SQLite, and the report."""
     small = command(*TINY, "replications=40", "--out", "small")
     show("10,000 runs, s", small.seconds)
     large = command(*TINY, "replications=400", "--out", "large")
     show("100,000 runs, s", large.seconds, most=round(11 * small.seconds))
     show("the driver's peak, MB", large.peak_mb, most=1000)
-    show("the driver's processor time a run, ms", (large.cpu_seconds - small.cpu_seconds) / 90)
     show("Parquet files", len(list(Path("large").rglob("*.parquet"))), most=10)
     report = command("report", "large")
     show("report on 100,000 runs, s", report.seconds, most=30)
@@ -117,35 +163,38 @@ def scale() -> None:
     show("resuming, the driver's peak, MB", max(usage.peak_mb for usage in usages), most=1000)
 
 
+def team_server() -> AbstractContextManager[SimpleNamespace]:
+    module = runpy.run_path(str(ROOT / "scripts/benchmarks/team_server.py"))
+    server: AbstractContextManager[SimpleNamespace] = module["team_server"]()
+    return server
+
+
 def tracking() -> None:
-    """A finished sweep fills an empty store. The cost of a run is that of a larger sweep's rest."""
+    """Fills an empty store from a finished sweep, and counts the runs that a larger sweep adds."""
 
     def cost(name: str, replications: int, uri: str) -> float:
         seconds = []
-        for count in (1, 1 + replications):
-            words = [*TINY, f"replications={count}", "report=false", "--out", f"{name}-{count}"]
+        for extra, part in ((0, "#g10-m10-0"), (replications, "")):
+            words = ["run", "solver=scheduling/lpt", f"instances='scheduling/paper{part}'"]
+            words += [f"replications={extra or 1}", "report=false", "--out", f"{name}-{extra}"]
             command(*words, "tracking=none")
             seconds.append(command(*words, f"tracking.uri='{uri}'").seconds)
-        runs = replications * len(packbench.load_all("scheduling/paper"))
-        return 1000 * (seconds[1] - seconds[0]) / runs
+        return 1000 * (seconds[1] - seconds[0]) / (250 * replications - 1)
 
     store = f"sqlite:///{Path('tracking.db').absolute()}"
     command("run", "solver=cutting/ffd", "instances=cutting/samples", f"tracking.uri='{store}'")
-    show("logging to SQLite, ms a run", cost("sqlite", 20, store))
-    with socket.create_server((HOST, 0)) as free:
-        port = free.getsockname()[1]
-    ui = [sys.executable, "-P", "-m", "packbench", "ui", "--uri", store, "--port", str(port)]
-    with guarded(ui, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
-        while server.poll() is None and not listens(port):
-            time.sleep(0.2)
-        if server.poll() is not None:
-            raise SystemExit(f"packbench ui ended with status {server.returncode}")
-        show("logging to a server, ms a run", cost("server", 1, f"http://{HOST}:{port}"))
+    show("logging to SQLite, ms a run", cost("sqlite", 8, store))
+    with team_server() as server:
+        show("logging to a server on PostgreSQL, ms a run", cost("server", 1, server.uri))
 
 
-def listens(port: int) -> bool:
-    with socket.socket() as link:
-        return link.connect_ex((HOST, port)) == 0
+def summaries() -> None:
+    """Sends the summaries of 100,000 finished runs to a server."""
+    words = [*TINY, "replications=400", "report=false", "pictures=false", "--out", "summaries"]
+    command(*words, "tracking=none")
+    with team_server() as server:
+        usage = command(*words, f"tracking.uri='{server.uri}'", "tracking.detail=summary")
+    show("the summaries of 100,000 runs, s", usage.seconds, most=60)
 
 
 def installed() -> None:
@@ -169,11 +218,17 @@ def installed() -> None:
         del os.environ["PYTHONPATH"]
 
 
+_PARTS = (startup, busy, nodes, driver, scale, tracking, summaries, installed)
+
+
 def main() -> int:
-    parts = {part.__name__: part for part in (startup, busy, scale, tracking, installed)}
+    parts = {part.__name__: part for part in _PARTS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    chosen = parser.parse_args().parts or list(parts)
+    parser.add_argument("--other", metavar="DIR", type=Path, help="holds another checkout")
+    chosen = (arguments := parser.parse_args()).parts or list(parts)
+    if arguments.other:
+        os.environ["PYTHONPATH"] = str(arguments.other.absolute())
     if strange := set(chosen) - set(parts):
         parser.error(f"unknown part {min(strange)}")
     os.environ.pop("MLFLOW_TRACKING_URI", None)

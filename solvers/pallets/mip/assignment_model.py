@@ -1,4 +1,4 @@
-"""Builds the assignment model of volume mode, on CP-SAT: how many of each type go on each pallet."""
+"""Builds the CP-SAT model of volume mode: how many of each type go on each pallet."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise

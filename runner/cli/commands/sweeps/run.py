@@ -15,7 +15,7 @@ from packbench.runner.console.redaction import redacted
 _EXAMPLES = """\
 keys: experiment, solver, solver.<parameter>, instances, replications, seed, budget.seconds,
   budget.evaluations, workers, cluster, cluster.cpus, cluster.address, tracking, and a few more
-  (docs/experiments.md). A comma or range() makes a sweep.
+  (docs/reference/experiments.md). A comma or range() makes a sweep.
 
 examples:
   packbench run experiment=quickstart

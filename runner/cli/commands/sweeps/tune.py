@@ -12,7 +12,7 @@ from packbench.runner.console.terminal import printable
 _EXAMPLE = """\
 keys: those of run, and tune.trials (32), tune.batch (8), tune.holdout (0.33).
 A parameter is searched when it has several values: a,b or range(5,50) or interval(0.1,0.9),
-or tag(log,interval(0.001,1)). See docs/tuning.md.
+or tag(log,interval(0.001,1)). See docs/how-to/tuning.md.
 """
 
 
