@@ -21,6 +21,9 @@ from packbench.runner.execution.ray_cluster import private_ray, ray_start
 START_SECONDS = 180
 _STOP_SECONDS = 5
 _READY = "Ray runtime started"
+# A node gives its agents a fixed time to start, which a busy machine or a slow shared disk misses.
+# The next try finds their files in the cache.
+_SLOW_AGENT, _RETRIES = "Timed out waiting for file", 2
 _OPTIONS = (
     *("--num-gpus=0", '--resources={"TPU": 0}'),
     # Ray's default ports are fixed, so two nodes on one machine would collide.
@@ -48,6 +51,15 @@ class LocalNode:
                 if head
                 else socket.gethostbyname(socket.gethostname())
             )
+        for _ in range(_RETRIES):
+            try:
+                return self._launch(head, ip, port, cpus, token)
+            except InputError as error:
+                if _SLOW_AGENT not in str(error):
+                    raise
+        return self._launch(head, ip, port, cpus, token)
+
+    def _launch(self, head: str | None, ip: str, port: int, cpus: int, token: Path) -> str:
         scratch = private_ray.short_temp_folder()
         role = [f"--address={head}"] if head else ["--head", f"--port={port}"]
         role += [] if head else ["--include-dashboard=false", "--disable-usage-stats"]

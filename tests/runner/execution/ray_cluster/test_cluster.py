@@ -121,3 +121,19 @@ def test_no_process_of_a_cluster_opens_a_socket_towards_an_outside_address(
     text = (tmp_path / "calls").read_text()
     found = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"(?:::ffff:)?([^"]+)"', text)
     assert {"10.77.0.1"} <= set(found) <= {"10.77.0.1", "127.0.0.1", "::1"}
+
+
+def test_a_node_whose_agent_is_slow_to_start_is_started_again(network, shell, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys, time\n"
+        f"once = {str(tmp_path / 'slept')!r}\n"
+        "if 'dashboard/agent.py' in ' '.join(sys.orig_argv[:3]) and not os.path.exists(once):\n"
+        "    open(once, 'w').close()\n"
+        "    time.sleep(100)\n"
+    )
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    (host,), files = network(1), ["--token", "token", "--state", "head.json"]
+    head = ["cluster", "head", "--ip", "10.77.0.1", "--cpus", "0", *files]
+    status, _, err = shell.run(*head, within=host, env={"PYTHONPATH": path})
+    shell.run("cluster", "stop", *files, within=host)
+    assert (status, (tmp_path / "slept").exists()) == (0, True), err
