@@ -38,7 +38,7 @@ def artifact_root(database: Path) -> Path:
 def follow_move(database: Path) -> None:
     """Points a store at the artifacts beside it. MLflow keeps their paths as absolute ones."""
     root = artifact_root(database)
-    with suppress(sqlite3.Error), closing(sqlite3.connect(database, 60)) as link, link:
+    with suppress(sqlite3.Error), closing(sqlite3.connect(database, timeout=60)) as link, link:
         query = "SELECT experiment_id, artifact_location FROM experiments"
         for number, old in link.execute(query).fetchall():
             ours = re.fullmatch(rf"file://.*/{root.name}/([0-9a-f]{{32}})", old or "")

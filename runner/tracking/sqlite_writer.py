@@ -114,7 +114,7 @@ class SqliteWriter(MlflowWriter):
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with closing(sqlite3.connect(self._database, _LOCK_SECONDS)) as link, link:
+        with closing(sqlite3.connect(self._database, timeout=_LOCK_SECONDS)) as link, link:
             link.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             yield link
 

@@ -24,6 +24,7 @@ import psutil
 
 import packbench
 from packbench.runner.execution.cores import usable_cores
+from packbench.runner.planning.plan import make_plan
 from packbench.runner.results.folder import ResultFolder
 
 ROOT = Path(__file__).parents[2]
@@ -189,9 +190,25 @@ def tracking() -> None:
 
 
 def summaries() -> None:
-    """Sends the summaries of 100,000 finished runs to a server."""
-    words = [*TINY, "replications=400", "report=false", "pictures=false", "--out", "summaries"]
+    """Sends the summaries of 100,000 runs to a server.
+
+    LPT ignores its seed, so the rows of one replication are copied for the other 399.
+    """
+    words = [*TINY, "report=false", "pictures=false", "--out", "summaries"]
     command(*words, "tracking=none")
+    stored = ResultFolder("summaries").runs
+    rows = {row["instance_digest"]: row for row in stored.read().to_pylist()}
+    stored.append(
+        "copies",
+        1,
+        [
+            rows[spec.instance.digest]
+            | {"run_id": spec.run_id, "replication": spec.replication, "seed": spec.seed}
+            for spec in make_plan([*TINY[1:], "replications=400"]).specs
+            if spec.replication
+        ],
+    )
+    words.append("replications=400")
     with team_server() as server:
         usage = command(*words, f"tracking.uri='{server.uri}'", "tracking.detail=summary")
     show("the summaries of 100,000 runs, s", usage.seconds, most=60)
