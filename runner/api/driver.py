@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from packbench.runner.execution.ray_cluster.pool import Finished, Pool
 
 # Runs that end within this time of the last write share the next file.
-_COMMIT_SECONDS = 0.25
+_COMMIT_SECONDS = 1.0
 
 
 class Driver:

@@ -61,6 +61,9 @@ def record_of(outcome: Outcome, peak_memory: int | None, *, with_picture: bool) 
         # A solver's statistic must not pass for a figure that the check or the runner gave.
         metrics[f"solver_{name}" if name in metrics or name in _RESERVED else name] = value
     if error:
-        # The end of a traceback says the most.
-        record.row["error"] = error[-_MAX_ERROR_LENGTH:].encode(errors="replace").decode()
+        if len(error) > _MAX_ERROR_LENGTH:
+            # The first line says what kind of error it is, and the end says the most.
+            start = error.partition("\n")[0][:200] + "\n...\n"
+            error = start + error[len(start) - _MAX_ERROR_LENGTH :]
+        record.row["error"] = error.encode(errors="replace").decode()
     return record

@@ -166,7 +166,7 @@ def scale() -> None:
 
 def team_server() -> AbstractContextManager[SimpleNamespace]:
     module = runpy.run_path(str(ROOT / "scripts/benchmarks/team_server.py"))
-    server: AbstractContextManager[SimpleNamespace] = module["team_server"]()
+    server: AbstractContextManager[SimpleNamespace] = module["team_server"](usable_cores())
     return server
 
 

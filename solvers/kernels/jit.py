@@ -8,8 +8,9 @@ too. Where that cannot be written either, each process compiles for itself.
 
 import hashlib
 import os
+import pickle
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
@@ -39,9 +40,13 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         previous = config.CACHE_LOCATOR_CLASSES
         config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
         try:
-            return cast(Function, numba.njit(cache=cached, nogil=True, **options)(function))
+            compiled: Any = numba.njit(cache=cached, nogil=True, **options)(function)
         finally:
             config.CACHE_LOCATOR_CLASSES = previous
+        if cached and not config.DISABLE_JIT:
+            index = compiled._cache._cache_file
+            index._load_index = partial(_index_or_empty, index._load_index)
+        return cast(Function, compiled)
 
     return compile_lazily(function) if function else compile_lazily
 
@@ -57,6 +62,17 @@ inner_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True)
 """Compiles likewise a kernel that only other kernels call, in half the time."""
 inline_kernel: Any = kernel(**_NO_ALLOC, no_cpython_wrapper=True, forceinline=True)
 """Compiles likewise a small kernel that is copied into each of its callers."""
+
+
+def _index_or_empty(load: Callable[[], dict[Any, str]]) -> dict[Any, str]:
+    """Returns a kernel's index of compiled code, or an empty one if it cannot be read.
+
+    The index names the classes of the kernel's arguments, which a later version may have renamed.
+    """
+    try:
+        return load()
+    except (AttributeError, ImportError, EOFError, pickle.UnpicklingError):
+        return {}
 
 
 class _Locator(CacheLocator):

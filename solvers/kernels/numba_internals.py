@@ -13,6 +13,7 @@ for _name in (
     "numba.core.cgutils:get_item_pointer",
     "numba.core.cgutils:get_or_insert_function",
     "numba.core.cgutils:voidptr_t",
+    "numba.core.caching:IndexDataCacheFile._load_index",
     "numba.core.callconv:CPUCallConv.call_function",
     "numba.core.codegen:JITCodeLibrary.get_pointer_to_function",
     "numba.core.config:CACHE_LOCATOR_CLASSES",

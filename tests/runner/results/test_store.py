@@ -11,9 +11,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import packbench
+from packbench.runner.console.terminal import cause_of
 from packbench.runner.results import parquet_dataset, schema
-from packbench.runner.results.outcome import TracePoint
-from packbench.runner.results.record import Record
+from packbench.runner.results.outcome import Outcome, Status, TracePoint
+from packbench.runner.results.record import Record, record_of
 from packbench.runner.results.store import Store
 
 
@@ -117,3 +118,9 @@ def test_a_folder_with_somebody_elses_config_is_left_alone(tmp_path):
     (tmp_path / "config.yaml").write_text("mine: 1")
     with pytest.raises(packbench.InputError, match="not ours to replace"):
         fill(tmp_path, 1, [])
+
+
+def test_a_long_traceback_keeps_its_cause():
+    error = "Traceback (most recent call last):\n" + "  ^^^^\n" * 100_000 + "KeyError: 0"
+    stored = record_of(Outcome(Status.CRASHED, error=error), None, with_picture=False).row["error"]
+    assert (cause_of(stored), len(stored) < len(error)) == ("KeyError: 0", True)

@@ -57,3 +57,19 @@ def test_the_cache_follows_the_sources_and_not_their_place(install, tmp_path):
 def test_kernels_run_without_a_writable_cache(install, tmp_path):
     (tmp_path / "file").touch()
     assert result_and_cache_hits(install("first", 1), tmp_path / "file" / "cache") == ["2", "0"]
+
+
+def test_a_kernel_is_compiled_anew_when_the_class_of_its_argument_is_renamed(install, tmp_path):
+    folder, env = install("first", 1), os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first = "\n@kernel\ndef first(pair):\n    return pair[0]\n"
+    (folder / "packbench/solvers/caller.py").write_text(CALLER + first)
+    for name in ("Before", "Afterwards"):
+        (folder / "pairs.py").write_text(
+            f"from typing import NamedTuple\nclass {name}(NamedTuple):\n    a: int\n    b: int\n"
+        )
+        program = (
+            f"from pairs import {name}; from packbench.solvers.caller import first;"
+            f"print(first({name}(7, 8)))"
+        )
+        printed = subprocess.check_output([sys.executable, "-c", program], cwd=folder, env=env)
+        assert printed.split() == [b"7"]
