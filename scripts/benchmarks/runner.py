@@ -32,12 +32,13 @@ TINY = ["run", "instances=scheduling/paper", "solver=scheduling/lpt"]
 
 PACKBENCH = [sys.executable, "-P", "-m", "packbench"]
 SLEEPER = """
-import dataclasses, time
+import dataclasses, os, time
 from packbench.solvers.scheduling.lpt import Lpt
 
 @dataclasses.dataclass(frozen=True)
 class Sleeper:
     def solve(self, instance, run):
+        run.log("process", os.getpid())
         time.sleep(1)
         return Lpt().solve(instance, run)
 """
@@ -111,7 +112,7 @@ def busy() -> None:
 def nodes() -> None:
     """Runs 64 sleeping workers on four nodes, in a network namespace of their own. It needs root.
 
-    The workers start one after another, so it measures from the 640th run to the last start.
+    The workers start one after another, so it measures from when all 64 are there.
     """
     Path("sleeper.py").write_text(SLEEPER)
     Path("conf/solver/scheduling").mkdir(parents=True)
@@ -123,13 +124,15 @@ def nodes() -> None:
         trap 'for name in a b c head; do node $name stop; done' EXIT
         node head head --ip 10.77.0.1 --cpus 16
         for name in a b c; do node $name worker 10.77.0.1:6379 --cpus 16; done
-        {shlex.join(PACKBENCH)} run solver=scheduling/sleeper instances=scheduling/paper \\
-            replications=16 cluster=existing cluster.address=10.77.0.1:6379 --out nodes"""
+        {shlex.join(PACKBENCH)} run solver=scheduling/sleeper --instances 'scheduling/paper#g10-m10-*' \\
+            replications=400 cluster=existing cluster.address=10.77.0.1:6379 --out nodes"""
     subprocess.run(["unshare", "--net", "bash", "-c", script], check=True, stdout=sys.stderr)
     runs = packbench.results("nodes")
     ends = (runs["finished"] - runs["finished"].min()).dt.total_seconds()
     starts = ends - runs["seconds"]
-    first, last = sorted(starts)[640], starts.max()
+    first, last = starts.groupby(runs["process"]).min().max(), starts.max()
+    show("workers that made runs", runs["process"].nunique(), least=64)
+    show("s for which all of them were there", last - first)
     solving = (ends.clip(first, last) - starts.clip(first, last)).sum()
     show("64 workers, % of their time in runs", 100 * solving / (64 * (last - first)), least=95)
 

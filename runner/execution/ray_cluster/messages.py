@@ -32,10 +32,11 @@ class WorkerConfig:
 
 @dataclass(frozen=True)
 class Job:
-    """A run spec whose instance waits in Ray's object store."""
+    """Holds a run spec in the form in which it travels."""
 
     run_id: str
     document: Any
+    """This is the pickled instance, or a reference to it in Ray's object store if it is large."""
     setting: Setting
     budget: Budget
     workers: int

@@ -1,5 +1,6 @@
 """Keeps the cluster's cores busy, and accounts for every run, whatever happens to its worker."""
 
+import pickle
 import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,8 @@ _NODES_SECONDS = 3.0
 _SHORT_SECONDS, _QUEUED_BEHIND_SHORT = 2.0, 1
 _TINY_SECONDS, _QUEUED_BEHIND_TINY = 0.02, 15
 _MAX_FAILED_STARTS = 5
+# A reference to a stored object costs the driver more to send than an instance of this size.
+_MAX_INLINE_BYTES = 50_000
 _LOST = "the worker or its node was lost"
 _OUT_OF_MEMORY = (
     "Ray killed the worker because its node ran out of memory; "
@@ -112,7 +115,8 @@ class Pool:
     def _job(self, spec: RunSpec) -> Job:
         self._sent[spec.run_id] = spec
         if (digest := spec.instance.digest) not in self._documents:
-            self._documents[digest] = ray.put(spec.instance.document)
+            data = pickle.dumps(spec.instance.document)
+            self._documents[digest] = data if len(data) <= _MAX_INLINE_BYTES else ray.put(data)
         document = self._documents[digest]
         return Job(spec.run_id, document, spec.setting, spec.budget, spec.workers, spec.seed)
 

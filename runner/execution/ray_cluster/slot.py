@@ -19,8 +19,9 @@ from packbench.runner.planning.solver_config import Setting
 from packbench.runner.planning.user_code import import_target
 
 # Ray must not retry anything by itself: each attempt has to be recorded.
-_WORKER = ray.remote(num_cpus=1, max_restarts=0, max_task_retries=0)(Worker)
-_SECONDARY = ray.remote(num_cpus=1, max_restarts=0, max_task_retries=0)(SecondaryWorker)
+# Its events for the dashboard would cost the driver time for each run.
+_ACTOR = ray.remote(num_cpus=1, max_restarts=0, max_task_retries=0, enable_task_events=False)
+_WORKER, _SECONDARY = _ACTOR(Worker), _ACTOR(SecondaryWorker)
 _RECOVER = ray.remote(num_cpus=0, max_retries=0, max_calls=1)(recover)
 _CLOSE_SECONDS = 2
 

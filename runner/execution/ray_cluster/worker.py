@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import pickle
 import shutil
 import tempfile
 import traceback
@@ -123,7 +124,8 @@ def _spec(job: Job) -> RunSpec:
 
 @lru_cache(_INSTANCES_KEPT)
 def _instance(document: Any) -> Instance:
-    return Instance.from_document(ray.get(document))
+    data = document if isinstance(document, bytes) else ray.get(document)
+    return Instance.from_document(pickle.loads(data))
 
 
 @contextmanager
