@@ -124,8 +124,9 @@ def nodes() -> None:
         trap 'for name in a b c head; do node $name stop; done' EXIT
         node head head --ip 10.77.0.1 --cpus 16
         for name in a b c; do node $name worker 10.77.0.1:6379 --cpus 16; done
-        {shlex.join(PACKBENCH)} run solver=scheduling/sleeper --instances 'scheduling/paper#g10-m10-*' \\
-            replications=400 cluster=existing cluster.address=10.77.0.1:6379 --out nodes"""
+        {shlex.join(PACKBENCH)} run solver=scheduling/sleeper replications=400 --out nodes \\
+            cluster=existing cluster.address=10.77.0.1:6379 \\
+            --instances 'scheduling/paper#g10-m10-*' """
     subprocess.run(["unshare", "--net", "bash", "-c", script], check=True, stdout=sys.stderr)
     runs = packbench.results("nodes")
     ends = (runs["finished"] - runs["finished"].min()).dt.total_seconds()
