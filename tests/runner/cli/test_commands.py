@@ -119,3 +119,11 @@ def test_fetch_prints_where_the_files_are(cli, mirror):
     status, out, _ = cli("datasets", "fetch", "nesting/esicup")
     assert status == 0
     assert [Path(line).is_relative_to(mirror) for line in out.splitlines()] == [True] * 13
+
+
+def test_solve_saves_its_plan_though_nobody_reads_its_output(tmp_path):
+    command = [sys.executable, "-u", "-P", "-m", "packbench", "solve", "cutting/paper#order-01"]
+    command += ["--solver", "ffd", "--out", tmp_path / "plan.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        process.stdout.close()
+    assert json.loads((tmp_path / "plan.json").read_text())["solver"] == "cutting/ffd"

@@ -40,7 +40,6 @@ def execute(arguments: argparse.Namespace) -> int:
     from packbench.datasets.shorthands import parse_value
     from packbench.runner.api import solve
     from packbench.runner.execution.in_process import run_here
-    from packbench.runner.results.atomic_write import write_atomically
 
     options.import_plugins(arguments.plugins)
     fields = options.pairs("--with", arguments.fields)
@@ -66,15 +65,23 @@ def execute(arguments: argparse.Namespace) -> int:
     if outcome.error:
         print(f"packbench: {spec.setting.name}: {outcome.status}: {outcome.error}", file=sys.stderr)
     if solution := outcome.solution:
-        print(json.dumps(solution.document()) if arguments.json else _summary(solution))
-        if arguments.out:
-            files = solution.save(arguments.out)
-            if files != [arguments.out]:
-                last = f" to {files[-1]}" * (len(files) > 1)
-                print(printable(f"wrote a file for each sheet: {files[0]}{last}"), file=sys.stderr)
-        if arguments.picture:
-            write_atomically(arguments.picture, solution.picture().encode())
+        try:  # The files come first, so that a closed pipe cannot cost the plan.
+            _save(solution, arguments)
+        finally:
+            print(json.dumps(solution.document()) if arguments.json else _summary(solution))
     return 0 if outcome.status == "ok" else 1
+
+
+def _save(solution: Solution, arguments: argparse.Namespace) -> None:
+    from packbench.runner.results.atomic_write import write_atomically
+
+    if arguments.out:
+        files = solution.save(arguments.out)
+        if files != [arguments.out]:
+            last = f" to {files[-1]}" * (len(files) > 1)
+            print(printable(f"wrote a file for each sheet: {files[0]}{last}"), file=sys.stderr)
+    if arguments.picture:
+        write_atomically(arguments.picture, solution.picture().encode())
 
 
 def _validate_outputs(arguments: argparse.Namespace, instance: Instance) -> None:
