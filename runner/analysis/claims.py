@@ -67,17 +67,17 @@ def _paired(
         )
         for values in pairs.values()
     ]
-    ps = statistics.holm([statistics.signed_rank(each).p for each in leads])
+    tests = [statistics.signed_rank(each) for each in leads]
+    ps = statistics.holm([test.p for test in tests]).tolist()
     sentences, signs = [], []
-    for (rival, values), lead, p in zip(pairs.items(), leads, ps.tolist(), strict=True):
+    for (rival, values), lead, test, p in zip(pairs.items(), leads, tests, ps, strict=True):
         own, its = values.mean(axis=0)
         sentences.append(
             f"The mean {measure} of {solver} is {own:.6g}, against {its:.6g} for {rival}; it is "
             f"lower on {(lead > 0).sum()} and higher on {(lead < 0).sum()} of "
             f"{counted(len(lead), 'instance')} (p = {p_text(p)})."
         )
-        ranks = statistics.midranks(np.abs(lead[lead != 0])) @ np.sign(lead[lead != 0])
-        signs.append(int(np.sign(ranks)) if p < statistics.ALPHA else 0)
+        signs.append(int(np.sign(test.statistic)) if p < statistics.ALPHA else 0)
     return " ".join(sentences), _verdict(signs, relation)
 
 

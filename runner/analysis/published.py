@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from packbench.datasets.shorthands import parse_value
-from packbench.problems.contract import Front
+from packbench.runner.analysis.scores import as_front
 
 _DATASETS = Path(__file__).parents[2] / "datasets"
 
@@ -57,13 +57,9 @@ def measured(runs: pd.DataFrame, solver: str, measure: str, rival: str = "") -> 
     from packbench.runner.analysis.pareto_metrics import front_measures, reference_front
 
     pairs = own.merge(_matching(runs, rival), on=["instance", "replication"])
-    fronts = zip(map(_front, pairs["front_x"]), map(_front, pairs["front_y"]), strict=True)
+    fronts = zip(map(as_front, pairs["front_x"]), map(as_front, pairs["front_y"]), strict=True)
     values = [front_measures(pair[0], reference_front(pair))[measure] for pair in fronts]
     return pd.Series(values, pairs["instance"], dtype=float)
-
-
-def _front(points: list[list[float]]) -> Front:
-    return tuple(map(tuple, points))
 
 
 def _matching(runs: pd.DataFrame, solver: str) -> pd.DataFrame:
