@@ -132,7 +132,8 @@ def test_a_node_whose_agent_is_slow_to_start_is_started_again(network, shell, tm
         "    time.sleep(100)\n"
     )
     path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
-    (host,), files = network(1), ["--token", "token", "--state", "head.json"]
+    (host,) = network(1)
+    files = ["--token", tmp_path / "token", "--state", tmp_path / "head.json"]
     head = ["cluster", "head", "--ip", "10.77.0.1", "--cpus", "0", *files]
     status, _, err = shell.run(*head, within=host, env={"PYTHONPATH": path})
     shell.run("cluster", "stop", *files, within=host)
