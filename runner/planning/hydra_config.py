@@ -49,7 +49,7 @@ def resolved(config: DictConfig, values: Mapping[str, Any]) -> dict[str, Any]:
         if any(key in values for key in BUDGET_KEYS):
             config.budget = {"seconds": None, "evaluations": None}
         # A user's own tracking file need not list the optional `detail`.
-        known = [*_dotted_keys(OmegaConf.to_container(config)), "tracking.detail"]
+        known = dict.fromkeys([*_dotted_keys(OmegaConf.to_container(config)), "tracking.detail"])
         for key, value in values.items():
             if key not in known and not key.startswith("fields."):
                 raise unknown("key", key, [*GROUPS, *known])

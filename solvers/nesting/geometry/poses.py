@@ -20,6 +20,10 @@ from packbench.solvers.kernels.arrays import FloatArray, IntArray
 MAX_ANGLES, MAX_POSES = 72, 2048
 # A part that turns freely starts as it was drawn, unless that makes its box this much larger.
 _DRAWN_BOX = 1.12
+# A stretch of a hull counts as one edge if it bulges by less than this share of the part's size.
+_STRAIGHT = 0.01
+# Edges whose directions differ by no more than so many degrees share an angle.
+_SAME_TILT = 1.0
 
 Turn = tuple[float, bool]
 """Is an angle, and whether the part is mirrored."""
@@ -40,11 +44,17 @@ class Arrangement(NamedTuple):
 class Poses:
     """Holds every distinct pose. Those of one part are numbered in a row."""
 
-    def __init__(self, instance: Instance, free_angles: int = 8, max_poses: int = 0) -> None:
-        """With `max_poses`, the lists of rotations are cut short to keep to it."""
+    def __init__(
+        self, instance: Instance, free_angles: int = 8, max_poses: int = 0, edge_angles: int = 0
+    ) -> None:
+        """A part that turns freely gets `free_angles` evenly spaced angles. It also gets those
+        that lay so many of its longest edges along each side of the strip as `edge_angles` says.
+
+        With `max_poses`, the lists of rotations are cut short to keep to it.
+        """
         self.instance = instance
         self._max_angles = most = max(4, min(MAX_ANGLES, MAX_POSES // len(instance.parts)))
-        turns = [_turns(instance, part, free_angles, most) for part in instance.parts]
+        turns = [_turns(instance, part, free_angles, edge_angles, most) for part in instance.parts]
         if max_poses and sum(map(len, turns)) > max_poses:
             turns = [each[: max_poses // len(turns)] for each in turns]
         counts = [len(each) for each in turns]
@@ -153,7 +163,9 @@ def _blur(instance: Instance) -> float:
     return error if error > 3e-8 * smallest else 0.0
 
 
-def _turns(instance: Instance, part: Part, free_angles: int, most: int) -> list[Turn]:
+def _turns(
+    instance: Instance, part: Part, free_angles: int, edge_angles: int, most: int
+) -> list[Turn]:
     """Returns the distinct ways in which the part fits the strip, or some sheet."""
     rooms = [sheet.room(instance.margin) for sheet in instance.sheets]
     rooms = rooms or [(np.inf, instance.usable_width + ROUNDING * instance.strip_width)]
@@ -171,6 +183,7 @@ def _turns(instance: Instance, part: Part, free_angles: int, most: int) -> list[
         steps = sorted(
             (360 * n / free_angles for n in range(free_angles)), key=lambda a: a % 90 > 0
         )
+        steps += _edge_steps(part, start, steps, edge_angles)
         turns = fitting([_turn(start + step, side) for step in steps for side in part.sides], rooms)
         for room in rooms:
             if not fitting(turns, [room]):
@@ -216,6 +229,22 @@ def _starting_angle(part: Part) -> float:
         return 0.0
     dx, dy = max(np.diff(shapely.get_coordinates(box), axis=0), key=np.linalg.norm)
     return -math.degrees(math.atan2(dy, dx)) % 180
+
+
+def _edge_steps(part: Part, start: float, steps: list[float], count: int) -> list[float]:
+    """Returns the turns from `start` that lay the longest edges of the part's hull square.
+
+    Such an edge lies flat against a side of the strip, or against a like edge of another part.
+    Edges that one of the `steps` lays nearly square are passed over.
+    """
+    hull = shapely.Polygon(part.hull - part.hull[0]).simplify(_STRAIGHT * math.sqrt(part.area))
+    edges = np.diff(shapely.get_coordinates(hull), axis=0).tolist()
+    tilts: list[float] = []
+    for dx, dy in sorted(edges, key=lambda edge: -math.hypot(*edge)):
+        tilt = (-math.degrees(math.atan2(dy, dx)) - start) % 90
+        if all(abs(math.remainder(tilt - known, 90)) > _SAME_TILT for known in steps + tilts):
+            tilts.append(tilt)
+    return [tilt + quarter for tilt in tilts[:count] for quarter in range(0, 360, 90)]
 
 
 def _fingerprint(part: Part, turn: Turn) -> bytes:

@@ -49,10 +49,12 @@ class OverlapMinimisation:
     free_angles: int = 8
     searches: int | None = None
     table_megabytes: int = 1200
+    edge_angles: int = 3
 
     def __post_init__(self) -> None:
         in_range(self, "resolution", 10, 2000)
         in_range(self, "free_angles", 1, MAX_ANGLES)
+        in_range(self, "edge_angles", 0, 8)
         in_range(self, "searches", 1, 1024)
         in_range(self, "table_megabytes", 1, 1_000_000)
 
@@ -66,13 +68,13 @@ class OverlapMinimisation:
     def solve(self, instance: Instance, run: Context) -> Plan | None:
         if not instance.sheets:
             return self._solve_strip(instance, run)
-        poses = Poses(instance, self.free_angles)
+        poses = self._poses(instance)
         count = self._search_count(run)
         nest_on_sheets(poses, run, count, lambda: self._worker(poses, run), self._solve_strip)
         return run.best.plan if run.best else None
 
     def _solve_strip(self, instance: Instance, run: Context) -> Layout:
-        poses = Poses(instance, self.free_angles)
+        poses = self._poses(instance)
         run.prove(poses.lower_bound())
         incumbent = Incumbent(poses, run)
         boxes = np.repeat(tightest_poses(poses), [part.quantity for part in instance.parts])
@@ -87,6 +89,9 @@ class OverlapMinimisation:
         assert run.best is not None
         layout: Layout = run.best.plan
         return layout
+
+    def _poses(self, instance: Instance) -> Poses:
+        return Poses(instance, self.free_angles, edge_angles=self.edge_angles)
 
     def _search_count(self, run: Context) -> int:
         return self.searches or (1 if run.repeatable else run.workers)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from packbench.solvers.nesting.overlap.shrink import StripSearch
 
 # A search is restarted after so many failed attempts. More judge it better, but take longer.
-_MAX_FAILURES = 200
+_MAX_FAILURES = 100
 # By these shares of the budget the restarts end, and then the turns of the best searches.
 _RESTARTS_END, _TURNS_END = 0.5, 0.8
 # One search in so many goes on after the restarts, and no more than `_MAX_KEPT` for each worker.

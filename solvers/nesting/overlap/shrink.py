@@ -17,6 +17,7 @@ from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.guided_search import (
     PAUSED,
     SEPARATED,
+    Schedule,
     begin,
     separate,
 )
@@ -33,18 +34,19 @@ _EXPLORING, _FINE_CUT, _FINEST_CUT = 0.88, 0.001, 0.0002
 _LONGEST_STRETCH = 10
 # The cut at which layouts compete. A deeper one tells them apart sooner, but less truly. In a job
 # of more than `_SMALL_JOB` typical parts it takes no more area, or every part would overlap.
-_DEEP_CUT, _SMALL_JOB = 0.02, 20
+_DEEP_CUT, _SMALL_JOB = 0.018, 20
 # Their pool. A wider spread of the ranks to restart from explores more, and exploits less.
-_POOL_SIZE, _POOL_SPREAD = 400, 0.15
-# The best share of them is tried at a useful length, and with more perseverance.
-_PROMOTED, _DEEP_STRIKES, _STRIKES = 0.35, 1, 2
+_POOL_SIZE, _POOL_SPREAD = 400, 0.13
+# The best share of them is tried at a useful length.
+_PROMOTED = 0.4
+# A competing attempt cools down, to find its least overlap. One at a useful length heats up, since
+# it must break up whatever keeps a last overlap.
+_COMPETING, _USEFUL = Schedule(350, 1.37, 1.2), Schedule(220, 1.38, 1.7)
 # The pool is dropped once the best layout has closed this share of the distance to its length.
 _OUTGROWN = 0.6
-# The depth up to which an overlap's cost rises steeply, as a share of a typical part.
-KNEE = 0.01
 # Parts that turn freely keep to right angles for this share of the budget. After that, so many
 # scans in a hundred try any of their poses.
-_UPRIGHT_ONLY, SLANTING = 0.3, 30
+_UPRIGHT_ONLY, SLANTING = 0.2, 15
 
 
 class StripSearch:
@@ -54,8 +56,7 @@ class StripSearch:
         self, grid: Grid, first_poses: NDArray[np.int64], shortest: int, seed: int
     ) -> None:
         self.rng = np.random.default_rng(seed)
-        self._states = new_state(first_poses, seed)
-        self.state["knee"] = max(1, round(KNEE * grid.part_cells))
+        self._states = new_state(first_poses, grid.part_cells, seed)
         self._highest = grid.room[0, :, 1]
         self.parts, self.poses, self.part_cells = len(first_poses), grid.poses, grid.part_cells
         widths = np.minimum.reduceat(grid.poses["width"], np.unique(grid.poses["first"]))
@@ -175,4 +176,4 @@ class StripSearch:
         own = records[places[:, POSE]]
         places[:, X] = np.clip(places[:, X], 0, length - own["width"])
         places[:, Y] = np.clip(places[:, Y], 0, self._highest[places[:, POSE]])
-        begin(self.state, places, length, _DEEP_STRIKES if competing else _STRIKES)
+        begin(self.state, places, length, _COMPETING if competing else _USEFUL)

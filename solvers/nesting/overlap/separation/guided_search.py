@@ -1,61 +1,62 @@
-"""Removes the overlap at a fixed length by guided local search, one part at a time.
+"""Removes the overlap at a fixed length by guided local search.
 
-A sweep moves each overlapping part to its cheapest place. Then the weights of the pairs that still
-overlap grow and all others fade, until staying costs a part more than leaving.
+A sweep moves each overlapping part to a cheaper place, or swaps it with another. Then the weights
+of what still overlaps grow and all others fade, until staying costs a part more than leaving.
+
+The growth acts as the temperature does in annealing. If it is too fast, parts leave faster than
+they find room, and a good layout is lost within a few dozen sweeps.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from packbench.solvers.kernels.jit import inline_kernel, inner_kernel, int64, no_alloc_kernel
-from packbench.solvers.kernels.simd import trailing_zeros
+from packbench.solvers.kernels.jit import inline_kernel, int64, no_alloc_kernel
 from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
-from packbench.solvers.nesting.overlap.raster.tiles import LANES
-from packbench.solvers.nesting.overlap.separation.moves import descend, finer, scan
-from packbench.solvers.nesting.overlap.separation.penetration import pair_cost
+from packbench.solvers.nesting.overlap.separation.moves import (
+    descend,
+    descend_in_place_of,
+    finer,
+    scan,
+)
+from packbench.solvers.nesting.overlap.separation.overlaps import (
+    reweigh,
+    settle,
+    total_overlap,
+    weighted_cost,
+)
 from packbench.solvers.nesting.overlap.separation.state import (
     POSE,
-    WEIGHT_ROWS,
+    Place,
     State,
-    X,
-    Y,
     lift,
-    meeting,
+    place_of,
     put,
     random_below,
     random_pose,
-    swept_box,
-    weight,
 )
 
 PAUSED, SEPARATED, STUCK = range(3)
 
-# A scan costs several descents, so it waits until staying costs this share of what leaving did
-# last time, but for one move in so many.
-_PROMISE, _SCAN_ANYWAY = 0.5, 10
-# What a sweep does to a weight. Faster growth leaves a dead end sooner, and wrecks more on the way.
-_MIN_GROWTH, _MAX_GROWTH, _DECAY = 1.2, 2.0, 0.95
-# After this many sweeps in which the overlap has not fallen to `_GAIN` of its least, the search
-# goes back to its best places. A return with no such gain since the last one is a strike.
-_PATIENCE, _GAIN = 100, 0.98
-_MAX_WEIGHT = 1e9
-_MIN_FADE = 1e-20
+# A scan costs several descents, so it waits until staying costs as much as leaving did last time,
+# but for one move in so many.
+_SCAN_ANYWAY = 27
+# A part's partner in a swap is the nearest in size of so many that are drawn.
+_PARTNERS = 4
+# The overlap must fall to this share of its least to count as a gain.
+_GAIN = 0.98
+# A layout with this many times the least overlap, and the leeway, is given up for the best one.
+_LOST = 5.5
 
 
-@inner_kernel
-def _settle(state: State, tables: OverlapTables, part: int, pose: int, x: int, y: int) -> None:
-    """Puts a lifted part down, and notes what it overlaps."""
-    box = swept_box(tables.poses[pose], x, y, 0, 0)
-    for first in range(0, state.parts if part >= state.fixed else 0, LANES):
-        others = meeting(state, first, box)
-        while others:
-            other = first + trailing_zeros(others)
-            others &= others - 1
-            cost = pair_cost(state, tables, pose, x, y, other)
-            if cost > 0 and state.overlap_count < len(state.overlaps):
-                pair = state.overlaps[state.overlap_count]
-                pair.one, pair.other, pair.cost = part, other, cost
-                state.overlap_count += 1
-    put(state, tables.poses, part, pose, x, y)
+class Schedule(NamedTuple):
+    """Says how an attempt goes on while it gains nothing."""
+
+    patience: int
+    """After so many sweeps it goes back to its best places, and the next time it fails."""
+    first_growth: float
+    """The factor on an overlapping pair's weight in the first of those sweeps."""
+    last_growth: float
 
 
 @inline_kernel
@@ -64,32 +65,58 @@ def _return_to_best(state: State, tables: OverlapTables) -> None:
     for part in range(state.parts):
         lift(state, part)
     for part in range(state.parts):
-        place = state.best[part]
-        _settle(state, tables, part, int64(place[POSE]), int64(place[X]), int64(place[Y]))
+        pose, x, y = place_of(state.best, part)
+        settle(state, tables, part, pose, x, y)
 
 
 @inline_kernel
-def _drop_overlaps(state: State, part: int) -> float:
-    """Forgets the part's overlaps, and returns their weighted cost."""
-    cost = 0.0
-    for at in range(state.overlap_count - 1, -1, -1):
-        pair = state.overlaps[at]
-        if pair.one == part or pair.other == part:
-            cost += pair.cost * weight(state, pair.one, pair.other)
-            state.overlap_count -= 1
-            state.overlaps[at] = state.overlaps[state.overlap_count]
-    return cost
+def _partner(state: State, tables: OverlapTables, pose: int) -> int:
+    """Draws a part of another shape and a similar size, or returns -1."""
+    own, partner, nearest = tables.poses[pose], -1, np.inf
+    for _ in range(_PARTNERS):
+        other = state.fixed + random_below(state, state.parts - state.fixed)
+        its = tables.poses[state.places[other, POSE]]
+        difference = abs(its.size_factor - own.size_factor)
+        if its.first != own.first and difference < nearest:
+            partner, nearest = other, difference
+    return partner
+
+
+@inline_kernel
+def _swap(state: State, tables: OverlapTables, part: int, here: Place, cost: float) -> bool:
+    """Settles the lifted part and another in each other's places, if the two then cost less."""
+    other = _partner(state, tables, here[POSE])
+    if other < 0:
+        return False
+    there = place_of(state.places, other)
+    cost += weighted_cost(state, other, False)
+    lift(state, other)
+    pose = random_pose(state, tables.poses[here[POSE]])
+    own_cost, x, y = descend_in_place_of(state, tables, part, pose, there, cost)
+    if own_cost < cost:
+        put(state, tables.poses, part, pose, x, y)
+        its_pose = random_pose(state, tables.poses[there[POSE]])
+        its = descend_in_place_of(state, tables, other, its_pose, here, cost - own_cost)
+        if own_cost + its[0] < cost:
+            weighted_cost(state, other, True)
+            lift(state, part)
+            settle(state, tables, part, pose, x, y)
+            settle(state, tables, other, its_pose, its[1], its[2])
+            return True
+        put(state, tables.poses, part, here[0], here[1], here[2])
+        lift(state, part)
+    put(state, tables.poses, other, there[0], there[1], there[2])
+    return False
 
 
 @inline_kernel
 def _move(state: State, tables: OverlapTables, part: int) -> None:
-    cost = _drop_overlaps(state, part)
+    cost = weighted_cost(state, part, True)
     if cost == 0:
         return
     state.moves += 1
     lift(state, part)
-    place = state.places[part]
-    pose, x, y = int64(place[POSE]), int64(place[X]), int64(place[Y])
+    pose, x, y = place_of(state.places, part)
     level = 2 * random_below(state, finer(tables.poses[pose].level) // 2 + 1)
     while True:
         spot = descend(state, tables, part, pose, x, y, level, cost)
@@ -97,35 +124,15 @@ def _move(state: State, tables: OverlapTables, part: int) -> None:
             cost, x, y = spot
             break
         level = 0
-    promising = cost > _PROMISE * state.elsewhere[part]
-    if cost > 0 and (promising or random_below(state, _SCAN_ANYWAY) == 0):
+    if cost > 0 and _swap(state, tables, part, (pose, x, y), cost):
+        return
+    if cost > state.elsewhere[part] or (cost > 0 and random_below(state, _SCAN_ANYWAY) == 0):
         other_pose = random_pose(state, tables.poses[pose])
         spot = scan(state, tables, part, other_pose, cost)
         state.elsewhere[part] = min(spot[0], 0.5 * (spot[0] + state.elsewhere[part]))
         if spot[0] < cost:
             pose, (_, x, y) = other_pose, spot
-    _settle(state, tables, part, pose, x, y)
-
-
-@inline_kernel
-def _reweigh(state: State) -> None:
-    worst = 0.0
-    for at in range(state.overlap_count):
-        worst = max(worst, state.overlaps[at].cost)
-    faded = state.fade * _DECAY
-    for at in range(state.overlap_count):
-        pair = state.overlaps[at]
-        growth = _MIN_GROWTH + (_MAX_GROWTH - _MIN_GROWTH) * pair.cost / worst
-        stored = min(weight(state, pair.one, pair.other) * growth, _MAX_WEIGHT) / faded
-        one, other = pair.one & (WEIGHT_ROWS - 1), pair.other & (WEIGHT_ROWS - 1)
-        state.weights[one, other] = state.weights[other, one] = stored
-    state.fade = faded
-    if faded < _MIN_FADE:
-        for one in range(min(state.parts, WEIGHT_ROWS)):
-            for other in range(min(state.parts, WEIGHT_ROWS)):
-                true = state.weights[one, other] * faded
-                state.weights[one, other] = true if true > 1 else 0
-        state.fade = 1.0
+    settle(state, tables, part, pose, x, y)
 
 
 @inline_kernel
@@ -141,27 +148,29 @@ def _queue_overlapping(state: State) -> None:
 
 
 @inline_kernel
-def _note_progress(state: State) -> None:
-    overlap = 0.0
-    for at in range(state.overlap_count):
-        overlap += state.overlaps[at].cost
+def _end_sweep(state: State) -> bool:
+    """Notes the progress and changes the weights. Returns whether the layout is worth keeping."""
+    overlap = total_overlap(state)
     state.stale = 0 if overlap < _GAIN * state.least else state.stale + 1
-    if overlap < state.least or overlap == 0:
+    if overlap < state.least:
         state.least = overlap
         for part in range(state.parts):
             for field in range(3):
                 state.best[part, field] = state.places[part, field]
+    waited = state.stale / state.patience
+    reweigh(state, state.first_growth + waited * (state.last_growth - state.first_growth))
+    return bool(0 < overlap < _LOST * state.least + state.leeway)
 
 
-def begin(state: State, places: np.ndarray, length: int, strikes: int) -> None:
-    """Starts an attempt to separate the parts, which fails after so many strikes in a row."""
-    state["max_strikes"] = strikes
+def begin(state: State, places: np.ndarray, length: int, schedule: Schedule) -> None:
+    """Starts an attempt to separate the parts."""
+    state["patience"], state["first_growth"], state["last_growth"] = schedule
     state["best"][: len(places)] = places
-    state["weights"][: len(places), : len(places)] = 0
+    state["pair_weights"][: len(places), : len(places)] = state["part_weights"][:] = 0
     state["is_queued"][:] = False
     state["fade"] = 1
     state["length"], state["least"], state["least_before"] = length, np.inf, np.inf
-    state["queue_length"] = state["overlap_count"] = state["stale"] = state["strikes"] = 0
+    state["queue_length"] = state["overlap_count"] = state["stale"] = 0
 
 
 @no_alloc_kernel
@@ -177,21 +186,15 @@ def separate(state: State, tables: OverlapTables, last_move: int, last_work: int
             state.is_queued[part] = 0
             _move(state, tables, part)
             continue
-        if state.least < np.inf:
-            _note_progress(state)
-            _reweigh(state)
-        impatient = state.stale >= _PATIENCE
-        if impatient:
-            gained = state.least < _GAIN * state.least_before
-            state.strikes = 0 if gained else state.strikes + 1
-            state.stale, state.least_before = 0, state.least
-            if state.strikes >= state.max_strikes:
+        goes_on = state.least < np.inf and _end_sweep(state)
+        if state.stale >= state.patience:
+            if state.least >= _GAIN * state.least_before:
                 return STUCK
-        # The list of overlaps can overflow, so only a fresh count proves that there are none.
-        if impatient or state.overlap_count == 0:
+            goes_on, state.stale, state.least_before = False, 0, state.least
+        if not goes_on:
+            # The list of overlaps can overflow, so only a fresh count proves that there are none.
             _return_to_best(state, tables)
-            state.least = np.inf
-            _note_progress(state)
+            state.least = total_overlap(state)
             if state.overlap_count == 0:
                 return SEPARATED
         _queue_overlapping(state)

@@ -16,6 +16,7 @@ from packbench.solvers.nesting.overlap.separation.penetration import (
 from packbench.solvers.nesting.overlap.separation.state import (
     MAX_TILES,
     POSE,
+    Place,
     State,
     X,
     Y,
@@ -30,13 +31,11 @@ Spot = tuple[float, int, int]
 # How often a descent follows a slope beyond its tile before it looks closer.
 _MAX_STEPS = 3
 # The depth, in steps of its lattice, that a descent may hope to shed on the finer ones.
-_EXPECTED_GAIN = 2.0
+_EXPECTED_GAIN = 1.5
 # The share of scans on a long strip that look around the part, and not at a random stretch.
 _NEAR_SHARE = 0.5
 # The share of scans that keep to the part's own sheet. The others draw any sheet.
 _OWN_SHEET_SHARE = 0.3
-# The cheapest tiles of a scan from which to descend: more find tighter gaps, at a descent each.
-_CANDIDATES = 2
 # A hole with less room to spare than this many steps of the lattice may be missed by a scan.
 _SNUG = 2
 
@@ -94,6 +93,21 @@ def descend(
             level = finer(level)
 
 
+@inner_kernel
+def descend_in_place_of(
+    state: State, tables: OverlapTables, part: int, pose: int, place: Place, limit: float
+) -> Spot:
+    """Descends from where the pose's box has the same middle as the box of the place's pose."""
+    other, x, y = place
+    own, its = tables.poses[pose], tables.poses[other]
+    leftmost, rightmost, highest = limits_of(state, tables, pose, x >> state.shift)
+    if rightmost < leftmost or highest < 0:
+        return OUT_OF_BOUNDS, x, y
+    x = max(leftmost, min(x + (its.width - own.width) // 2, rightmost))
+    y = max(0, min(y + (its.top + its.bottom - own.top - own.bottom) // 2, highest))
+    return descend(state, tables, part, pose, x, y, finer(int64(own.level)), limit)
+
+
 @inline_kernel
 def _block_start(state: State, last: int, tiles: int, level: int, around: int) -> int:
     """Returns where a row or column of tiles starts, such that the walls get their visits."""
@@ -133,7 +147,7 @@ def _snug_hole(state: State, tables: OverlapTables, pose: int, sheet: int) -> tu
 
 @inner_kernel
 def scan(state: State, tables: OverlapTables, part: int, pose: int, limit: float) -> Spot:
-    """Scans a sheet, or a part of a large one, on a lattice, and descends from the best tiles."""
+    """Scans a sheet, or a part of a large one, on a lattice, and descends from the best point."""
     own_x, own_y = state.places[part, X], state.places[part, Y]
     sheet = own_sheet = own_x >> state.shift
     if state.sheets > 1 and random_below(state, 100) >= 100 * _OWN_SHEET_SHARE:
@@ -157,22 +171,16 @@ def scan(state: State, tables: OverlapTables, part: int, pose: int, limit: float
             for row in range(max(0, own_row), min(own_row + 2, up * SIDE)):
                 tile = column // SIDE * up + row // SIDE
                 state.field[tile * LANES + column % SIDE * SIDE + row % SIDE] = OUT_OF_BOUNDS
+    chosen, least = 0, OUT_OF_BOUNDS
     for tile in range(across * up):
-        state.tile_costs[tile] = reduce_min(load(state.field, tile * LANES))
-    for _ in range(_CANDIDATES):
-        chosen = 0
-        for tile in range(across * up):
-            if state.tile_costs[tile] < state.tile_costs[chosen]:
-                chosen = tile
-        if state.tile_costs[chosen] >= OUT_OF_BOUNDS or best[0] == 0:
-            break
-        state.tile_costs[chosen] = np.inf
+        cost = reduce_min(load(state.field, tile * LANES))
+        if cost < least:
+            chosen, least = tile, cost
+    if least < OUT_OF_BOUNDS:
         lane = _cheapest(state, load(state.field, chosen * LANES), 0)[1]
         x = left + ((chosen // up * SIDE + lane // SIDE) << level)
         y = bottom + ((chosen % up * SIDE + lane % SIDE) << level)
-        spot = descend(state, tables, part, pose, x, y, finer(level), min(limit, best[0]))
-        if spot[0] < best[0]:
-            best = spot
+        best = descend(state, tables, part, pose, x, y, finer(level), limit)
     if len(tables.outlines.holes) and best[0] > 0:
         x, y = _snug_hole(state, tables, pose, sheet)
         if x >= 0:

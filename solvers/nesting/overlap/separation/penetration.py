@@ -48,7 +48,7 @@ from packbench.solvers.nesting.overlap.separation.state import (
 Spans = NDArray[np.int16]
 
 OUT_OF_BOUNDS = 1e30
-STEEPNESS = 3
+STEEPNESS = 5
 """The extra cost of depth up to the knee. It favours few deep overlaps over many slight ones."""
 _COLUMN = (np.arange(LANES) // SIDE).astype(np.int16)
 _ROW = (np.arange(LANES) % SIDE).astype(np.int16)

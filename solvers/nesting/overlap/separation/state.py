@@ -1,4 +1,4 @@
-"""Holds the state of one search: the parts' places, their overlaps and the pairs' weights.
+"""Holds the state of one search: the parts' places, their overlaps and the weights.
 
 It is one record of fixed size, so that kernels hand each other a single pointer.
 """
@@ -16,9 +16,11 @@ from packbench.solvers.nesting.overlap.raster.tiles import LANES, broadcast, loa
 POSE, X, Y = range(3)
 MAX_PARTS = 24 * LANES
 MAX_SHEETS = 64
-MAX_TILES = 64
+MAX_TILES = 48
 """A scan for a new place looks at so many tiles. More see farther, but make fewer moves."""
 _FAR = 2**31 - 1
+# The knee and the leeway, as shares of a typical part.
+_KNEE, _LEEWAY = 0.003, 0.33
 # Parts whose numbers differ by this share their weights, which bounds the table and does no harm.
 WEIGHT_ROWS = 256
 
@@ -28,8 +30,8 @@ _STATE = np.dtype(
         # Each part's box. One that is lifted off the strip has its left side far away.
         *((side, np.int32, MAX_PARTS) for side in ("lefts", "bottoms", "rights", "tops")),
         ("field", np.float32, MAX_TILES * LANES),
-        ("tile_costs", np.float32, MAX_TILES),
-        ("weights", np.float32, (WEIGHT_ROWS, WEIGHT_ROWS)),
+        ("pair_weights", np.float32, (WEIGHT_ROWS, WEIGHT_ROWS)),
+        ("part_weights", np.float32, MAX_PARTS),
         ("places", np.int32, (MAX_PARTS, 3)),  # The pose, x and y of each part.
         ("best", np.int32, (MAX_PARTS, 3)),  # The places with the least overlap in this attempt.
         ("elsewhere", np.float32, MAX_PARTS),  # What the best other place cost, when last seen.
@@ -44,16 +46,16 @@ _STATE = np.dtype(
         ("length", np.int64),  # The length to which the last sheet is cut.
         ("slanting", np.int64),  # The percentage of scans that try any pose, upright or not.
         ("knee", np.int64),  # The depth up to which the cost of an overlap rises steeply.
+        ("leeway", np.float64),  # An overlap that is never a reason to go back to `best`.
         ("random", np.uint64, 1),
         ("overlap_count", np.int64),
         ("queue_length", np.int64),
         ("moves", np.int64),
         ("stale", np.int64),  # Sweeps since the overlap last fell by much.
-        ("strikes", np.int64),
-        ("max_strikes", np.int64),
+        *((name, np.float64) for name in ("patience", "first_growth", "last_growth")),
         ("least", np.float64),  # The overlap of `best`.
-        ("least_before", np.float64),  # The same at the last strike.
-        ("fade", np.float64),  # Times a stored weight, this gives the true one.
+        ("least_before", np.float64),  # The same when the patience last ran out.
+        ("fade", np.float64),  # Times a pair's stored weight, this gives the true one.
     ]
 )
 State = Any
@@ -62,14 +64,17 @@ Pose = Any
 """A record of type `POSE_RECORD`."""
 Box = tuple[int, int, int, int]
 Limits = tuple[int, int, int]
+Place = tuple[int, int, int]
+"""A pose, an x and a y."""
 
 
-def new_state(first_poses: NDArray[np.int64], seed: int) -> NDArray[np.void]:
+def new_state(first_poses: NDArray[np.int64], part_cells: float, seed: int) -> NDArray[np.void]:
     """Returns an array of one state, which unlike a bare record stays writable when pickled."""
     states = np.zeros(1, _STATE)
     state = states[0]
     state["parts"], state["random"], state["fade"] = len(first_poses), seed, 1
     state["sheets"], state["shift"] = 1, 32
+    state["knee"], state["leeway"] = max(1, round(_KNEE * part_cells)), _LEEWAY * part_cells
     lift_all(state)
     state["places"][: len(first_poses), POSE] = first_poses
     return states
@@ -102,8 +107,16 @@ def random_below(state: State, bound: int) -> int:
 
 
 @inline_kernel
+def pair_weight(state: State, one: int, other: int) -> float:
+    stored = state.pair_weights[one & (WEIGHT_ROWS - 1), other & (WEIGHT_ROWS - 1)]
+    return max(1.0, stored * state.fade)
+
+
+@inline_kernel
 def weight(state: State, one: int, other: int) -> float:
-    return max(1.0, state.weights[one & (WEIGHT_ROWS - 1), other & (WEIGHT_ROWS - 1)] * state.fade)
+    """Returns the factor on the cost of an overlap between these parts."""
+    of_parts = 1 + state.part_weights[one] + state.part_weights[other]
+    return pair_weight(state, one, other) * of_parts
 
 
 @inline_kernel
@@ -114,6 +127,11 @@ def lift(state: State, part: int) -> None:
 @inline_kernel
 def is_lifted(state: State, part: int) -> bool:
     return state.lefts[part] == _FAR
+
+
+@inline_kernel
+def place_of(places: NDArray[np.int32], part: int) -> Place:
+    return int64(places[part, POSE]), int64(places[part, X]), int64(places[part, Y])
 
 
 @inline_kernel

@@ -13,6 +13,7 @@ from packbench.solvers.nesting.overlap.raster.nfp_cache import OverlapTables
 from packbench.solvers.nesting.overlap.separation.guided_search import (
     PAUSED,
     SEPARATED,
+    Schedule,
     begin,
     separate,
 )
@@ -25,7 +26,6 @@ from packbench.solvers.nesting.overlap.separation.state import (
     new_state,
 )
 from packbench.solvers.nesting.overlap.shrink import (
-    KNEE,
     MOVES_PER_CALL,
     SLANTING,
     WORK_PER_CALL,
@@ -36,6 +36,7 @@ WHOLE = 1 << SHEET_SHIFT - 1
 """Is the length of a last sheet that is not cut short."""
 NO_PARTS: Places = np.empty((0, 3), np.int32)
 
+_SCHEDULE = Schedule(100, 1.5, 1.8)
 # Setting an attempt up counts as so many moves.
 _SETUP_MOVES = 60
 # The worth of an offcut's end is interpolated between so many lengths.
@@ -76,10 +77,9 @@ class Attempts:
             areas = [sheet.area_beyond(sheet.bounds[0] + length) for length in lengths]
             self._lengths.append((lengths - 2 * instance.margin) / grid.cell)
             self._refunds.append(np.array(areas) * sheet.cost / sheet.area)
-        self._states = new_state(np.empty(0, np.int64), seed)
+        self._states = new_state(np.empty(0, np.int64), grid.part_cells, seed)
         state = self._states[0]
-        state["knee"], state["shift"] = max(1, round(KNEE * grid.part_cells)), SHEET_SHIFT
-        state["slanting"] = SLANTING
+        state["shift"], state["slanting"] = SHEET_SHIFT, SLANTING
         self.tables: OverlapTables | None = None
         self.deadline = 0.0
 
@@ -135,7 +135,7 @@ class Attempts:
         state["parts"], state["fixed"] = len(places), sum(map(len, fixed))
         state["elsewhere"][: len(places)] = 0
         lift_all(state)
-        begin(state, places, length, 1)
+        begin(state, places, length, _SCHEDULE)
         insert_with_overlap(state, tables, len(places) - len(starts))
         outcome, last_move = PAUSED, self.moves + max_moves
         while outcome == PAUSED and self.moves < last_move:

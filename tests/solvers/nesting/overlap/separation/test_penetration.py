@@ -51,7 +51,7 @@ class Pair:
         ]
 
     def costs(self):
-        state = new_state(np.array(self.poses), 0)[0]
+        state = new_state(np.array(self.poses), self.grid.part_cells, 0)[0]
         state["length"], state["knee"] = 1000, KNEE
         found = np.zeros((2, SIDE * SIDE), np.float32)
         tables = self.grid.empty_tables(1)
