@@ -1,7 +1,7 @@
-description: Our nesting solver beside sparrow, on industrial parts that turn freely.
-instances: [nesting/gardeyn-free]
+description: Our nesting solver on parts that turn freely, beside sparrow and its own right angles.
+instances: [nesting/rotation]
 replications: 3
 budget: {seconds: 60}
 solvers:
-  - {name: nesting/overlap, instances: [nesting/gardeyn-free, nesting/gardeyn-all]}
+  - {name: nesting/overlap, instances: [nesting/rotation, nesting/rotation-square]}
   - nesting/sparrow

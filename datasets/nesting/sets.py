@@ -20,6 +20,11 @@ def _on_square_sheets(document: Document) -> Document:
     return fields | {"sheets": [{"id": "square", "length": side, "width": side}]}
 
 
+def _at_right_angles(document: Document) -> Document:
+    parts = [part | {"rotations": [0, 90, 180, 270]} for part in document["parts"]]
+    return document | {"parts": parts}
+
+
 SETS = (
     InstanceSet(
         "samples", "Our own drawings of typical jobs", lambda: sorted(_SAMPLES.glob("*.json"))
@@ -53,6 +58,13 @@ SETS = (
     InstanceSet("gardeyn", "Six of the instances of gardeyn-all", credit=_SPARROW),
     InstanceSet("gardeyn-all", "Ten industrial instances, with record lengths", credit=_SPARROW),
     InstanceSet("gardeyn-free", "The same ten, with parts that turn freely", credit=_SPARROW),
+    InstanceSet("rotation", "Six of gardeyn-free, and swim with free rotation", credit=_SPARROW),
+    InstanceSet(
+        "rotation-square",
+        "The same seven, held to right angles",
+        credit=_SPARROW,
+        adapt=_at_right_angles,
+    ),
     InstanceSet(
         "terashima1",
         "540 jigsaws of convex pieces on square sheets, 510 with optima",

@@ -24,6 +24,8 @@ _DRAWN_BOX = 1.12
 _STRAIGHT = 0.01
 # Edges whose directions differ by no more than so many degrees share an angle.
 _SAME_TILT = 1.0
+# The steepest angle of a long part keeps so many degrees inside those at which it fits.
+_INSIDE = 1e-3
 
 Turn = tuple[float, bool]
 """Is an angle, and whether the part is mirrored."""
@@ -190,6 +192,13 @@ def _turns(
                 slants = [(low + high) / 2 for low, high in part.fitting_ranges(*room)]
                 slants += [angle + 180 for angle in slants]
                 turns += [_turn(angle, side) for angle in slants for side in part.sides]
+        if edge_angles and not instance.sheets and len(turns) < len(steps) * len(part.sides):
+            # A part too long to stand across the strip is best laid as steeply as it fits.
+            ranges = part.fitting_ranges(np.inf, instance.usable_width)
+            ends = [low + _INSIDE for low, _ in ranges if low > 0]
+            ends += [high - _INSIDE for _, high in ranges if high < 180]
+            ends += [angle + 180 for angle in ends]
+            turns += fitting([_turn(angle, side) for angle in ends for side in part.sides], rooms)
     if len(turns) > most * len(part.sides):
         ordered, most = sorted(turns), most * len(part.sides)
         spaced = [ordered[step * len(ordered) // most] for step in range(most)]

@@ -23,7 +23,6 @@ from packbench.solvers.contract import Budget, Context
 from packbench.solvers.nesting.geometry.box_columns import in_columns, tightest_poses
 from packbench.solvers.nesting.geometry.poses import MAX_ANGLES, Poses
 from packbench.solvers.nesting.overlap.batches import MAX_PARTS_AT_ONCE, count_of, nest_in_batches
-from packbench.solvers.nesting.overlap.compaction.turning import turned_tighter
 from packbench.solvers.nesting.overlap.incumbent import Incumbent
 from packbench.solvers.nesting.overlap.raster.grid import OutOfTimeError, make_grid
 from packbench.solvers.nesting.overlap.restarts import RestartSchedule
@@ -31,9 +30,6 @@ from packbench.solvers.nesting.overlap.sheets import nest_on_sheets
 from packbench.solvers.nesting.overlap.shrink import StripSearch
 from packbench.solvers.nesting.overlap.worker import SearchWorker
 from packbench.solvers.parameters import in_range
-
-# Where parts turn freely, this share of a time limit is kept for turning them off the grid.
-_TURNING_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -108,18 +104,11 @@ class OverlapMinimisation:
             lambda: StripSearch(grid, first_poses, shortest, int(run.rng.integers(2**63))),
             self._search_count(run),
         )
-        turns = any(part.rotations is None for part in poses.instance.parts)
-        share = 1 - _TURNING_SHARE * (turns and not run.repeatable)
-        kept_back = (1 - share) * (run.budget.seconds or 0)
-        while run.has_budget() and (left := run.seconds_left() - kept_back - incumbent.reserve) > 0:
-            schedule.running = worker.advance(schedule.running, run, left, run.progress() / share)
-            incumbent.follow(grid, schedule.leader, run.progress() / share)
+        while run.has_budget() and (left := run.seconds_left() - incumbent.reserve) > 0:
+            progress = run.progress() if run.repeatable else run.seconds / (run.seconds + left)
+            schedule.go_on(progress)
+            schedule.running = worker.advance(schedule.running, run, left, progress)
+            incumbent.follow(grid, schedule.ranking, progress)
             if incumbent.perfect or schedule.leader.finished:
                 break
-            schedule.go_on(run.progress() / share)
-        incumbent.compact(grid, schedule.leader)
-        if turns and not incumbent.perfect:
-            for arrangement in turned_tighter(
-                incumbent.compactor(grid), incumbent.arrangement, run
-            ):
-                incumbent.offer(arrangement)
+        incumbent.end(grid, schedule.leader)

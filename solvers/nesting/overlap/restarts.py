@@ -28,8 +28,13 @@ class RestartSchedule:
         self._restarting = True
 
     @property
+    def ranking(self) -> list[StripSearch]:
+        """Lists the running and the paused searches, the best first."""
+        return sorted(self.running + self._paused, key=_length)
+
+    @property
     def leader(self) -> StripSearch:
-        return min(self.running + self._paused, key=_length)
+        return self.ranking[0]
 
     def go_on(self, progress: float) -> None:
         """Chooses the searches of the next round."""
@@ -60,7 +65,7 @@ class RestartSchedule:
 
     def _follow_leader(self, progress: float) -> None:
         if self._paused:
-            self.running = sorted(self.running + self._paused, key=_length)[: self._workers]
+            self.running = self.ranking[: self._workers]
             self._paused = []
         leader = self.leader
         for search in self.running:

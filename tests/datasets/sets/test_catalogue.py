@@ -24,6 +24,8 @@ SIZES = {
     "nesting/gardeyn": (6, 6),
     "nesting/gardeyn-all": (10, 10),
     "nesting/gardeyn-free": (10, 0),
+    "nesting/rotation": (7, 0),
+    "nesting/rotation-square": (7, 0),
     "nesting/furniture": (9, 0),
     "pallets/br": (1500, 1500),
     "sequencing/roadef-b": (45, 0),

@@ -35,6 +35,8 @@ _MIN_GAIN = 1e-4
 _SEPARATION_WORTH = 1e3
 # A slight pull to the left on all parts, as a share of that on the end, frees the next step.
 _PULL = 0.01
+# The simplex method can cycle on parallel edges, so it gets so many pivots for each row and column.
+_MAX_PIVOTS = 10
 
 
 class Cover(NamedTuple):
@@ -72,10 +74,13 @@ class _Copies:
 class Compactor:
     """Works in cells, so that the programme's tolerances suit any scale."""
 
-    def __init__(self, poses: Poses, grid: Grid, has_time: Callable[[], bool]) -> None:
+    def __init__(
+        self, poses: Poses, grid: Grid, width: float, has_time: Callable[[], bool]
+    ) -> None:
+        """`width` is that of the strip or the sheet, inside its margins."""
         self.poses, self.cell, self.stride = poses, grid.cell, _STRIDE * grid.part_cells
         self.spacing = poses.clearance / self.cell
-        self.strip_width = poses.instance.usable_width / self.cell
+        self.strip_width = width / self.cell
         self.tolerance = 2 * touch_inset(poses, self.cell)
         self.covers: dict[int, Cover] = {}
         """The cover of each pose's polygon, before it is turned."""
@@ -188,7 +193,10 @@ def minimised(
     model.fill_model_from_sparse_data(
         lower, upper, costs, floors, np.full(len(floors), np.inf), matrix
     )
-    solver.set_solver_specific_parameters("use_dual_simplex:true use_preprocessing:false")
+    solver.set_solver_specific_parameters(
+        "use_dual_simplex:true use_preprocessing:false "
+        f"max_number_of_iterations:{_MAX_PIVOTS * sum(shape)}"
+    )
     if seconds < np.inf:
         solver.set_time_limit_in_seconds(seconds)
     solver.solve(model)

@@ -37,38 +37,50 @@ _MAX_TURN = 0.1
 # An overlap costs this many times its depth in length.
 _OVERLAP_COST = 5.0
 # Random forces on the parts, as a share of that on the strip's end, shake jammed parts loose.
-_SHAKE = 0.3
-# Under an evaluation budget there are this many series. Otherwise it ends after so many in vain.
-_REPEATABLE_SERIES, _MAX_FAILURES = 3, 30
+_SHAKE = 1.5
+# Under an evaluation budget there are at most this many series.
+_REPEATABLE_SERIES = 3
 _EXACT_STEPS = 4
 
 
-def turned_tighter(compactor: Compactor, start: Arrangement, run: Context) -> Iterator[Arrangement]:
-    """Yields ever shorter arrangements without overlap, until the time is up."""
+def turned_tighter(
+    compactor: Compactor, start: Arrangement, run: Context, seconds: float, patience: int
+) -> Iterator[Arrangement]:
+    """Yields ever shorter arrangements without overlap.
+
+    It ends after so many seconds, or after `patience` series of steps in a row that gain nothing.
+    """
+    deadline = run.seconds + seconds
+
+    def seconds_left() -> float:
+        return max(0.0, min(deadline - run.seconds, run.seconds_left()))
+
+    if not seconds_left():
+        return
     poses, bodies = compactor.poses, _Bodies(compactor, start)
     best, shortest, failures, series = start, poses.length(start), 0, 0
     step_seconds = 0.0
-    while failures < _MAX_FAILURES and not (run.repeatable and series == _REPEATABLE_SERIES):
+    while failures < patience and not (run.repeatable and series == _REPEATABLE_SERIES):
         series += 1
         forces = _SHAKE / len(start.poses) * run.rng.normal(size=(len(start.poses), 3))
         forces *= min(failures, 1) + 0.1
         for number, share in enumerate(_STRIDES):
             # Near the end of the time, only the short strides and the exact layout are left.
-            if share == _STRIDES[0] and run.seconds_left() < (3 + _EXACT_STEPS) * step_seconds:
+            if share == _STRIDES[0] and seconds_left() < (3 + _EXACT_STEPS) * step_seconds:
                 continue
             began = run.seconds
-            if not bodies.step(share * compactor.stride, forces * (number < 4), run.seconds_left()):
+            if not bodies.step(share * compactor.stride, forces * (number < 4), seconds_left()):
                 break
             step_seconds = max(0.8 * step_seconds, run.seconds - began)
         found = bodies.fits() and compactor.compact(
-            bodies.arrangement(), run.seconds_left(), _EXACT_STEPS
+            bodies.arrangement(), seconds_left(), _EXACT_STEPS
         )
         failures += 1
         if found and (length := poses.length(found)) < shortest:
             failures *= length > shortest * (1 - 1e-4)
             best, shortest = found, length
             yield best
-        if not run.seconds_left():
+        if not seconds_left():
             return
         if not found:
             bodies = _Bodies(compactor, best)

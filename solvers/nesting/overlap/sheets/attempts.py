@@ -36,7 +36,7 @@ WHOLE = 1 << SHEET_SHIFT - 1
 """Is the length of a last sheet that is not cut short."""
 NO_PARTS: Places = np.empty((0, 3), np.int32)
 
-_SCHEDULE = Schedule(100, 1.5, 1.8)
+_SCHEDULE = Schedule(100, 1.4, 1.65)
 # Setting an attempt up counts as so many moves.
 _SETUP_MOVES = 60
 # The worth of an offcut's end is interpolated between so many lengths.

@@ -22,11 +22,11 @@ _CHOICE = 3
 
 
 class SheetStock:
-    """Keeps the best plan's objective, and the kinds of its sheets."""
+    """Keeps the best plan's objective and its sheets, of which the last has the remnant."""
 
     def __init__(self, poses: Poses, run: Context) -> None:
         self.poses, self._run = poses, run
-        self.kinds: list[int] = []
+        self.used: list[UsedSheet] = []
         self.report_seconds = 0.0
         self._objective, self._bound = math.inf, lower_bound(poses.instance)
         run.prove(self._bound)
@@ -55,13 +55,13 @@ class SheetStock:
             order = np.argsort(refunds, kind="stable").tolist()
             layouts = (self.poses.layout(used[at][1], sheets[at].bounds[:2]) for at in order)
             plan = tuple(map(SheetLayout, (sheets[at].id for at in order), layouts))
-            self._objective, self.kinds = objective, [kind for kind, _ in used]
+            self._objective, self.used = objective, [used[at] for at in order]
             self._run.report(plan, objective)
             self.report_seconds = time.perf_counter() - began
 
     def offer_strip(self, layout: Layout, length: float) -> None:
         """Reports a layout on a strip as wide as the best plan's only sheet, if it is better."""
-        sheet = self.poses.instance.sheets[self.kinds[0]]
+        sheet = self.poses.instance.sheets[self.used[0][0]]
         if (objective := sheet.cost - _refund(sheet, length)) < self._objective:
             left, bottom, *_ = sheet.bounds
             moved = tuple(each._replace(x=each.x + left, y=each.y + bottom) for each in layout)

@@ -137,3 +137,31 @@ def test_a_part_is_mirrored_where_that_pays():
     solution = solved(job(wedge, other), 100)
     assert solution.objective == pytest.approx(100)
     assert {each.part for each in solution.plan if each.mirrored} == {"b"}
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+@pytest.mark.parametrize("spacing", [0, 0.5])
+def test_rods_longer_than_the_strip_is_wide_lie_at_a_slant(mirror, spacing):
+    rod = {"id": "a", "quantity": 12, "outline": box(104, 3), "rotations": "free", "mirror": mirror}
+    solution = solved(job(rod, strip_width=100, spacing=spacing), 100)
+    assert solution.objective < 104
+    assert all(each.rotation % 90 for each in solution.plan)
+
+
+def test_free_parts_that_are_mirrored_turn_too(random_job):
+    parts = [
+        part | {"quantity": 4, "rotations": "free"} for part in random_job(5).document["parts"]
+    ]
+    plan = solved(job(*(part | {"mirror": True} for part in parts), strip_width=31), 100).plan
+    assert len({each.rotation for each in plan if each.mirrored}) > 1
+
+
+def test_a_slanted_edge_is_laid_along_the_strip():
+    """Only on that edge is the triangle as high as the strip is wide."""
+    outline = [[0, 0], [100, 0], [30, 20]]
+    width = 2000 / np.hypot(70, 20) * (1 + 1e-6)
+    wedge = {"id": "a", "quantity": 8, "outline": outline, "rotations": "free"}
+    with_edges, without = (
+        solved(job(wedge, strip_width=width), 100, edge_angles=count) for count in (3, 0)
+    )
+    assert with_edges.objective < without.objective

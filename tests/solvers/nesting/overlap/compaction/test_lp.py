@@ -13,7 +13,9 @@ from packbench.solvers.nesting.overlap.raster.grid import make_grid
 
 def compacted(poses, arrangement):
     grid = make_grid(poses, 300, lambda: True)
-    return Compactor(poses, grid, lambda: True).compact(arrangement, np.inf)
+    return Compactor(poses, grid, poses.instance.usable_width, lambda: True).compact(
+        arrangement, np.inf
+    )
 
 
 @pytest.mark.parametrize("second", [10.7, 9.95])

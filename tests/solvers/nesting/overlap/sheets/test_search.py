@@ -56,8 +56,10 @@ def test_a_job_on_offcuts_alone_has_a_plan_at_the_least_budget():
     assert len(solved([rectangle("a", 18, 12, 9)], [HIDE], 1).plan) >= 2
 
 
-def test_a_long_part_that_fits_only_at_a_slant_is_placed():
-    solution = solved([rectangle("rod", 130, 3, 2, rotations="free")], [sheet("s", 120, 70)])
+@pytest.mark.parametrize("mirror", [False, True])
+def test_a_long_part_that_fits_only_at_a_slant_is_placed(mirror):
+    rods = rectangle("rod", 130, 3, 2, rotations="free", mirror=mirror)
+    solution = solved([rods], [sheet("s", 120, 70)])
     assert all(each.rotation % 45 for _, layout in solution.plan for each in layout)
 
 
@@ -75,3 +77,13 @@ def test_several_searches_repeat_on_any_number_of_workers(random_job):
 def test_it_solves_a_public_jigsaw(mirror):
     solution = packbench.solve("nesting/terashima1#TA001", evaluations=3000, workers=1)
     assert (solution.objective, solution.optimal) == (3, True)
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+def test_free_parts_turn_by_any_angle_to_lengthen_the_remnant(random_job, mirror):
+    parts = random_job(5).document["parts"]
+    parts = [part | {"quantity": 8, "rotations": "free", "mirror": mirror} for part in parts]
+    solution = solved(parts, [sheet("s", 40, 31)], params={"edge_angles": 0}, margin=1, spacing=0.2)
+    assert packbench.check(solution.instance, solution).feasible
+    *full, last = ([each.rotation % 45 for each in layout] for _, layout in solution.plan)
+    assert full and len(set(np.round(last, 3))) > len(last) / 2
