@@ -45,7 +45,7 @@ def test_the_exact_check_tells_touching_from_the_least_overlap():
     assert overlap(triangle, [(1 - Fraction(1, 10**30), 0), (0, 1), (1, 1)])
 
 
-@pytest.mark.parametrize("name", ["fu", "shapes1"])
+@pytest.mark.parametrize("name", ["dagli", "fu", "shapes1"])
 def test_a_kept_layout_beats_its_record_in_exact_arithmetic(mirror, name):
     instance, file = packbench.load(f"nesting/esicup#{name}"), RECORDS / f"{name}.json"
     assert packbench.check(instance, file).feasible
