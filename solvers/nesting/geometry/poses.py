@@ -70,6 +70,10 @@ class Poses:
         self.clearance = instance.spacing + _blur(instance)
         """The spacing to keep, with room for the rounding of a placement's coordinates."""
 
+    @property
+    def any_turns_freely(self) -> bool:
+        return any(part.rotations is None for part in self.instance.parts)
+
     def of(self, part: int) -> range:
         return range(self.first[part], self.first[part + 1])
 

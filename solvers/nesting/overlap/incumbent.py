@@ -33,7 +33,7 @@ class Incumbent:
         self.arrangement: Arrangement
         self.reserve = 0.0
         """The seconds to keep for finishing the last layout."""
-        self._turns = any(part.rotations is None for part in poses.instance.parts)
+        self._turns = poses.any_turns_freely
         self._nearly_best, self._share, most = _TURNING if self._turns else _MOVING
         self._most_seconds = float("inf") if run.repeatable else most * (run.budget.seconds or 0)
         self._compactor: Compactor | None = None

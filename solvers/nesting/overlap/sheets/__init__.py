@@ -59,8 +59,8 @@ def nest_on_sheets(
 def _search(stock: SheetStock, run: Context, count: int, worker: SearchWorker) -> None:
     grid, shared = worker.grid, 0.0
     searches = [SheetSearch(grid, stock.poses, int(run.rng.integers(2**63))) for _ in range(count)]
-    reported, instance = None, stock.poses.instance
-    turns = instance.goal == "remnant" and any(part.rotations is None for part in instance.parts)
+    reported = None
+    turns = stock.poses.instance.goal == "remnant" and stock.poses.any_turns_freely
     kept_back = _TURNING_SHARE * (run.budget.seconds or 0) * (turns and not run.repeatable)
     # A job on offcuts has no plan before its construction ends, whatever evaluations that takes.
     while run.has_budget() or (run.best is None and searches[0].is_building):
